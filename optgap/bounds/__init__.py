@@ -1,0 +1,1 @@
+"""Combinatorial bounds and relaxations, a module per problem."""

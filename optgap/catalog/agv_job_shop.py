@@ -1,0 +1,47 @@
+"""The parts of the job shop with vehicles."""
+
+from optgap.registry import BoundPart, Demo, FormulationPart, Part, Problem
+
+_MODELS = "optgap.formulations.agv_job_shop"
+_SEARCHES = "optgap.heuristics.agv_job_shop"
+_BOUNDS = "optgap.bounds.agv_job_shop"
+
+PROBLEM = Problem(
+    name="agv-job-shop",
+    summary="flexible job shop with vehicles",
+    paper="Sajadi, Ayough and Seyed Esfahani (2016)",
+    objective="makespan",
+    instance="optgap.problems.agv_job_shop.model:JobShop",
+    solution="optgap.problems.agv_job_shop.model:Schedule",
+    check="optgap.problems.agv_job_shop.check:check",
+    heuristics={
+        "tabu": Part(f"{_SEARCHES}.tabu:tabu", "tabu search on the critical path"),
+        "ga": Part(f"{_SEARCHES}.ga:ga", "the paper's genetic algorithm"),
+    },
+    formulations={
+        "tight": FormulationPart(f"{_MODELS}.tight:TIGHT", "time windows, load cuts and flows"),
+        "linear": FormulationPart(f"{_MODELS}.paper:LINEAR", "the textbook big-M linearisation"),
+        "minlp": FormulationPart(f"{_MODELS}.paper:MINLP", "the paper's model", linear=False),
+    },
+    bounds={
+        "paper-lower": BoundPart(f"{_BOUNDS}:paper_lower", "equations 21-24, as published"),
+        "paper-upper": BoundPart(f"{_BOUNDS}:paper_upper", "equations 25-28, as published"),
+        "job-path": BoundPart(f"{_BOUNDS}:job_path", "the longest job on its quickest route"),
+        "machine-load": BoundPart(f"{_BOUNDS}:machine_load", "work confined to a set of machines"),
+        "fleet-load": BoundPart(f"{_BOUNDS}:fleet_load", "unavoidable driving per vehicle"),
+        "load-balance": BoundPart(
+            f"{_BOUNDS}:load_balance", "the best machine choice without sequencing", timed=True
+        ),
+    },
+    generators={
+        "paper": Part("optgap.data.agv_job_shop.generate:paper", "random shops of the paper's kind")
+    },
+    readers=("optgap.data.agv_job_shop.formats:read",),
+    builtin=("yang-0", "yang-1", "yang-2"),
+    figure="optgap.figures.agv_job_shop:gantt",
+    demo=Demo(
+        methods=("ga", "heuristic", "exact"),
+        builtin=("yang-1", "yang-2"),
+        generated=({"size": 4, "empty_trips": True},),
+    ),
+)

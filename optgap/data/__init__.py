@@ -1,0 +1,1 @@
+"""Instances in: readers, generators and the papers' own data."""

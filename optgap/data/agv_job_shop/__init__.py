@@ -1,0 +1,1 @@
+"""Readers and the generator of job shops."""

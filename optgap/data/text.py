@@ -1,0 +1,105 @@
+"""The one place where a file's bytes become text."""
+
+import codecs
+import re
+import warnings
+from pathlib import Path
+from typing import NamedTuple
+
+from optgap.errors import InputError, InputWarning
+
+MAX_BYTES = 32 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TO_ASCII: dict[int, str | None] = {
+    **{zero + digit: str(digit) for zero in (0x0660, 0x06F0, 0xFF10) for digit in range(10)},
+    0x066B: ".",  # the Arabic decimal separator
+    0x2212: "-",
+    **dict.fromkeys((0x00A0, 0x2009, 0x202F, 0x3000), " "),
+    **dict.fromkeys((0x061C, 0x200B, 0x200E, 0x200F, 0xFEFF)),  # invisible marks
+}
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+
+
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
+    """A file's text with `\\n` line ends, whatever its encoding."""
+    try:
+        with path.open("rb") as file:
+            too_large = path.stat().st_size > limit
+            raw = b"" if too_large else file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", path) from None
+    if too_large or len(raw) > limit:
+        raise InputError(f"is larger than the limit of {limit // 2**20} MB", path)
+    text = _decode(raw, path).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError("is not a text file", path)
+    if not text.strip():
+        raise InputError("is empty", path)
+    return text
+
+
+def _decode(raw: bytes, path: Path) -> str:
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    even, odd = raw[:200:2].count(0), raw[1:200:2].count(0)
+    if encoding is None and max(even, odd) > 4 * min(even, odd) + 1:
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        return raw.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding or 0 in raw:
+            cause = f"is not valid {encoding} text" if encoding else "is not a text file"
+            raise InputError(cause, path, f"byte {error.start}") from None
+    # Numbers read alike in all code pages. Words wholly outside ASCII point to Persian or Arabic.
+    page = "1256" if re.search(rb"[\x80-\xff]{3}", raw) else "1252"
+    warnings.warn(
+        f"{path}: is not UTF-8, and was read as Windows-{page}; save it as UTF-8 if a name is off",
+        InputWarning,
+        stacklevel=2,
+    )
+    return raw.decode(f"cp{page}", errors="replace")
+
+
+def ascii_digits(text: str) -> str:
+    """Persian, Arabic and full-width digits, signs and spaces as their ASCII twins."""
+    return text.translate(_TO_ASCII)
+
+
+def parse_number(token: str) -> float | None:
+    """The value of a plain decimal number, or None. `nan`, `inf` and `1_0` are not numbers."""
+    return float(token) if _NUMBER.fullmatch(token) else None
+
+
+class Row(NamedTuple):
+    """A line of a text format, cut into tokens."""
+
+    line: int
+    tokens: list[str]
+
+    def error(self, cause: str) -> InputError:
+        """An error that points to this line."""
+        return InputError(cause, place=f"line {self.line}")
+
+    def numbers(self) -> list[float]:
+        """The tokens as numbers."""
+        values = []
+        for token in self.tokens:
+            value = parse_number(token)
+            if value is None:
+                hint = "; write decimals with a point" if "," in token else ""
+                raise self.error(f"'{token[:40]}' is not a number{hint}")
+            values.append(value)
+        return values
+
+
+def split_rows(text: str) -> list[Row]:
+    """The lines that hold something besides a `#` comment."""
+    lines = enumerate(ascii_digits(text).split("\n"), start=1)
+    rows = (Row(number, line.partition("#")[0].split()) for number, line in lines)
+    return [row for row in rows if row.tokens]

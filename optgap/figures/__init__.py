@@ -1,0 +1,1 @@
+"""Pictures of solutions, a module per problem, and their common style."""

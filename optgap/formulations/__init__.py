@@ -1,0 +1,1 @@
+"""Pyomo models, a subpackage per problem."""

@@ -1,0 +1,1 @@
+"""Compiled searches, a subpackage per problem, and the kernels they share."""

@@ -1,0 +1,200 @@
+"""Our search: short tabu searches on the critical path, restarted from a pool of their results."""
+
+import math
+from typing import Any, NamedTuple
+
+from optgap.heuristics.agv_job_shop.graph import Graph, load, new_graph, save
+from optgap.heuristics.agv_job_shop.moves import exchange_rests, reassign, relocate
+from optgap.heuristics.agv_job_shop.neighbourhood import (
+    EXCHANGE,
+    NONE,
+    REASSIGN,
+    Scan,
+    find_move,
+    new_scan,
+    pair,
+)
+from optgap.heuristics.agv_job_shop.shop import Plan, Shop, flatten, new_plans, to_solution
+from optgap.heuristics.agv_job_shop.starts import Draft, blend, dispatch, new_draft
+from optgap.heuristics.driver import (
+    Factor,
+    Population,
+    drive,
+    new_progress,
+    running,
+    spend,
+)
+from optgap.heuristics.jit import Floats, entry, floats, inline, kernel, scalars
+from optgap.heuristics.rng import below, other_than, seeded, uniform
+from optgap.problems.agv_job_shop.model import JobShop
+from optgap.run import Run
+
+
+class Pool(NamedTuple):
+    """Plans as rows: the members, then the best of the current search, then the best of all."""
+
+    plans: Plan
+    cost: Floats
+    state: Any
+
+
+class Settings(NamedTuple):
+    """The parameters, scaled to the shop."""
+
+    members: int
+    patience: int
+    tenure: float
+    workload: float
+    x: float
+    y: float
+
+
+def tabu(
+    instance: JobShop,
+    run: Run,
+    *,
+    population: Population = 12,
+    patience: Factor = 10.0,
+    tenure: Factor = 1.0,
+    workload: Factor = 1.0,
+    x: Factor = 0.05,
+    y: Factor = 5.0,
+) -> None:
+    """A search ends after `patience` steps per task without gain, and its best joins the pool.
+
+    `tenure` scales how long a move stays banned. `workload` scales the weight of added work in a
+    move's score; each search draws its own weight up to it.
+    """
+    shop, progress = flatten(instance), new_progress()
+    settings = Settings(population, max(1, int(patience * shop.tasks)), tenure, workload, x, y)
+    pool = Pool(
+        plans=new_plans(shop, population + 2),
+        cost=floats(population, fill=math.inf),
+        state=scalars(size=0, steps_left=0, cost=math.inf, stale=0, tenure=0.0),
+    )
+    graph, draft = new_graph(shop), new_draft(shop)
+    scan = new_scan(shop, progress, seeded(run.seed))
+    drive(
+        run,
+        progress,
+        lambda: _search(shop, graph, scan, draft, pool, settings),
+        lambda: to_solution(instance, shop, Plan(*(rows[-1] for rows in pool.plans))),
+    )
+
+
+@inline
+def _row(plans: Plan, row: int) -> Plan:
+    return Plan(plans.order[row], plans.option[row], plans.resource[row], plans.start[row])
+
+
+@entry
+def _search(shop: Shop, g: Graph, scan: Scan, draft: Draft, pool: Pool, settings: Settings) -> None:
+    progress, state = scan.progress, pool.state
+    while running(progress):
+        if state.steps_left > 0:
+            find_move(shop, g, scan)
+            state.steps_left = 0 if scan.move.kind == NONE else state.steps_left - 1
+            if scan.move.kind != NONE:
+                _make_move(shop, g, scan, state.tenure)
+        elif spend(progress) and not _restart(shop, g, scan, draft, pool, settings):
+            progress.finished = 1
+            return
+        if g.now.makespan < scan.rules.aspiration:
+            scan.rules.aspiration = g.now.makespan * (1 - 1e-12)
+            state.cost, state.steps_left = g.now.makespan, settings.patience
+            save(shop, g, _row(pool.plans, settings.members))
+            if state.cost < progress.best:
+                progress.best = state.cost
+                save(shop, g, _row(pool.plans, settings.members + 1))
+
+
+@kernel
+def _make_move(shop: Shop, g: Graph, scan: Scan, tenure: float) -> None:
+    """Apply the chosen move, and ban its undoing."""
+    move, none = scan.move, shop.tasks
+    task = move.task
+    scan.rules.step += 1
+    span = tenure * (3 + scan.rules.length / 4)
+    until = scan.rules.step + int(span * (1 + uniform(scan.rng)))
+    if move.kind == REASSIGN:
+        scan.option_ban[g.option[task]] = until
+        reassign(shop, g, task, move.target, move.behind)
+    elif move.kind == EXCHANGE:
+        exchange_rests(shop, g, task, move.target, move.behind)
+        scan.task_ban[task] = until
+    else:
+        if move.target != g.resource[task]:
+            scan.task_ban[task] = until
+        elif move.behind < none and g.rank[move.behind] > g.rank[task]:
+            passed = move.behind
+            while passed != task:
+                scan.order_ban[pair(task, passed)] = until
+                passed = g.previous[passed]
+        else:
+            passed = g.previous[task]
+            while passed != move.behind:
+                scan.order_ban[pair(passed, task)] = until
+                passed = g.previous[passed]
+        relocate(shop, g, task, move.target, move.behind)
+
+
+@kernel
+def _restart(shop: Shop, g: Graph, scan: Scan, draft: Draft, pool: Pool, settings: Settings) -> bool:
+    """File the finished search's best, and set up the next. False if there is no solution."""
+    state, rng = pool.state, scan.rng
+    if state.cost < math.inf:
+        _admit(shop, g, pool, settings)
+    if state.size < settings.members:
+        if not dispatch(shop, draft, rng):
+            return False
+    else:
+        first = below(rng, state.size)
+        second = other_than(rng, state.size, first)
+        noise = settings.x * uniform(rng)
+        blend(shop, draft, _row(pool.plans, first), _row(pool.plans, second), noise, rng)
+    load(shop, g, draft.plan)
+    weight = settings.workload * uniform(rng)
+    scan.rules.machine_weight = weight * 0.5
+    scan.rules.fleet_weight = weight * 0.5
+    scan.rules.aspiration = math.inf
+    scan.rules.step += 100_000
+    state.tenure = settings.tenure * (0.5 + uniform(rng))
+    return True
+
+
+@kernel
+def _admit(shop: Shop, g: Graph, pool: Pool, settings: Settings) -> None:
+    """A newcomer competes with a member close to it if there is one, else with the worst."""
+    state, newcomer = pool.state, _row(pool.plans, settings.members)
+    rival = state.size
+    if state.size < settings.members:
+        state.size += 1
+    else:
+        rival, nearest = 0, settings.y * 0.01 * shop.tasks
+        for member in range(state.size):
+            if pool.cost[member] > pool.cost[rival]:
+                rival = member
+        load(shop, g, newcomer)
+        for member in range(state.size):
+            distance = _distance(shop, g, _row(pool.plans, member))
+            if distance <= nearest:
+                rival, nearest = member, distance
+        state.stale = 0 if state.cost < pool.cost[rival] else state.stale + 1
+        if state.stale > 10 * settings.members:
+            state.size = state.stale = 0
+        if state.cost > pool.cost[rival]:
+            return
+    load(shop, g, newcomer)
+    save(shop, g, _row(pool.plans, rival))
+    pool.cost[rival] = state.cost
+
+
+@inline
+def _distance(shop: Shop, g: Graph, plan: Plan) -> float:
+    """The operations on another machine, and the neighbours in the other order."""
+    differences = 0.0
+    for task in range(shop.tasks):
+        following = g.next[task]
+        differences += g.option[task] != plan.option[task]
+        differences += following < shop.tasks and plan.start[following] < plan.start[task]
+    return differences

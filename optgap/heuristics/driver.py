@@ -1,0 +1,105 @@
+"""Runs a compiled search in short slices, returning to Python for the clock, Ctrl-C and trace.
+
+A slice ends only between two steps of the search and changes nothing in it, so the same seed and
+evaluation budget give the same result however long the slices are.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+from numba.core import event
+from pydantic import Field
+
+from optgap.heuristics.jit import inline, scalars
+from optgap.run import Clock, Run
+
+Share = Annotated[float, Field(ge=0, le=1)]
+Factor = Annotated[float, Field(ge=0, le=1e6)]
+Population = Annotated[int, Field(ge=2, le=10_000)]
+Iterations = Annotated[int, Field(ge=0, le=10**15)]
+"""Where it limits a search, 0 leaves the end to the budget."""
+
+Progress = Any
+"""A record of `evaluations`, `pause_at`, `budget`, `best` and `finished`: see `new_progress`."""
+
+SLICE_SECONDS = 0.01
+_CHECKING_SHARE = 0.02
+_UNLIMITED = 2**62
+
+
+def new_progress() -> Progress:
+    """The counters that a kernel shares with the driver. `best` falls whenever there is news."""
+    return scalars(evaluations=0, pause_at=0, budget=_UNLIMITED, best=math.inf, finished=0)
+
+
+@inline
+def running(progress: Progress) -> bool:
+    """Whether the kernel should take another step in this slice."""
+    return progress.evaluations < progress.pause_at and not progress.finished
+
+
+@inline
+def spend(progress: Progress) -> bool:
+    """Count one evaluation, unless the budget is used up."""
+    if progress.evaluations >= progress.budget:
+        return False
+    progress.evaluations += 1
+    return True
+
+
+def drive(
+    run: Run,
+    progress: Progress,
+    advance: Callable[[], None],
+    best_solution: Callable[[], Mapping[str, Any]],
+) -> None:
+    """Call `advance` until the budget is spent, reporting each new best with its stated cost."""
+    drive_with(run, progress, advance, lambda: run.report(best_solution(), float(progress.best)))
+
+
+def drive_with(
+    run: Run, progress: Progress, advance: Callable[[], None], publish: Callable[[], None]
+) -> None:
+    """Like `drive`, calling `publish` when `progress.best` has fallen.
+
+    When checking would take more than a small share of the run, some news waits for the next.
+    """
+    spent_before, published, stride = run.evaluations, math.inf, 1
+    if run.evaluation_limit is not None:
+        progress.budget = run.evaluation_limit - spent_before
+    with compilation_off(run.clock):
+        while progress.evaluations < progress.budget and not progress.finished:
+            progress.pause_at = min(progress.evaluations + stride, progress.budget)
+            began = run.clock.seconds()
+            advance()
+            now = run.clock.seconds()
+            run.evaluations = spent_before + int(progress.evaluations)
+            affordable = run.clock.overheads["checking"] < 0.05 + _CHECKING_SHARE * now
+            if progress.best < published and affordable:
+                published = float(progress.best)
+                with run.clock.stopped("checking"):
+                    publish()
+            if not run.time_left() or run.closed:
+                break
+            wanted = min(SLICE_SECONDS, run.time_left(), 0.0005 + now / 4)
+            stride = max(1, int(stride * min(4.0, wanted / max(now - began, 1e-9))))
+        if progress.best < published:
+            with run.clock.stopped("checking"):
+                publish()
+
+
+@contextmanager
+def compilation_off(clock: Clock) -> Iterator[None]:
+    """Stop the clock while numba compiles a kernel or loads it from the cache."""
+
+    class Listener(event.Listener):
+        def on_start(self, _: object) -> None:
+            clock.stop("compilation")
+
+        def on_end(self, _: object) -> None:
+            clock.resume()
+
+    with event.install_listener("numba:compiler_lock", Listener()):
+        yield

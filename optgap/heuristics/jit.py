@@ -1,0 +1,109 @@
+"""The decorators of compiled kernels, with a disk cache that notices all edits."""
+
+import hashlib
+import inspect
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import register_jitable
+from numpy.typing import NDArray
+from platformdirs import user_cache_dir
+
+from optgap.heuristics.references import by_reference
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SHARED = Path(__file__).parent
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def entry(function: Function) -> Function:
+    """Compile a kernel that Python calls, and cache it on disk with all that it calls.
+
+    Kernels allocate nothing and run without numba's runtime. Counting references would otherwise
+    cost more than the work itself when named tuples of arrays pass between small functions.
+    """
+    if numba.config.DISABLE_JIT:
+        return function
+    body = kernel(function)
+
+    def gate(*arguments: Any) -> Any:
+        return body(*by_reference(arguments))
+
+    gate.__qualname__ = f"{function.__module__}.{function.__name__}"
+    compiled = numba.njit(**_OPTIONS, nogil=True)(gate)
+    users_setting = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _cache_folder(Path(inspect.getfile(function)).parent)
+    with suppress(RuntimeError):  # no folder is writable: compile in every process
+        compiled.enable_caching()
+    numba.config.CACHE_DIR = users_setting
+    return cast(Function, compiled)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function for other kernels only: a way in from Python is slow to compile."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """A `kernel` small and hot enough to be merged into its callers."""
+    return cast(Function, register_jitable(**_OPTIONS, forceinline=True)(function))
+
+
+@cache
+def _cache_folder(package: Path) -> str:
+    """A folder named after all the sources that a kernel may call: numba watches only its own."""
+    digest = hashlib.sha256(numba.__version__.encode())
+    for source in sorted({*package.glob("*.py"), *_SHARED.glob("*.py")}):
+        digest.update(source.read_bytes())
+    root = os.environ.get("OPTGAP_CACHE_DIR") or numba.config.CACHE_DIR or user_cache_dir("optgap")
+    return str(Path(root, "kernels", digest.hexdigest()[:16]))
+
+
+def ints(*shape: int, fill: int = 0) -> Ints:
+    """A new integer array."""
+    return np.full(shape, fill, dtype=np.int64)
+
+
+def floats(*shape: int, fill: float = 0.0) -> Floats:
+    """A new real array."""
+    return np.full(shape, fill, dtype=np.float64)
+
+
+def scalars(**initial: float) -> Any:
+    """Named numbers that a kernel can change: `state.name`, real or whole as `initial` is."""
+    fields = [(n, np.float64 if isinstance(v, float) else np.int64) for n, v in initial.items()]
+    return np.rec.array([tuple(initial.values())], dtype=fields)[0]
+
+
+@inline
+def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
+    """`target[:] = source` for contiguous arrays, without the temporary that numba would make."""
+    into, out_of = target.flat, source.flat
+    for i in range(source.size):
+        into[i] = out_of[i]
+
+
+@kernel
+def sort_by(order: Ints, key: Floats) -> None:
+    """Sort the indices in `order` by their keys, in place (Shell's method); ties by index."""
+    gap = 1
+    while gap < len(order) // 3:
+        gap = 3 * gap + 1
+    while gap:
+        for i in range(gap, len(order)):
+            item, at = order[i], i
+            while at >= gap and (key[order[at - gap]], order[at - gap]) > (key[item], item):
+                order[at] = order[at - gap]
+                at -= gap
+            order[at] = item
+        gap //= 3

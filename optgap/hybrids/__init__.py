@@ -1,0 +1,1 @@
+"""Methods that join a search with bounds and a solver."""

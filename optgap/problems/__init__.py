@@ -1,0 +1,1 @@
+"""What each problem is: its instance, its solution and its checker."""

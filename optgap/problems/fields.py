@@ -1,0 +1,68 @@
+"""Field types and shape tests for instances and solutions."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from optgap.errors import InputError, count
+
+MAX_DIMENSION = 10_000
+MAX_VALUE = 1e12
+
+
+def _only_numbers(value: Any) -> Any:
+    """Refuse the text and truth values that pydantic would turn into numbers."""
+    if value is None or isinstance(value, str | bool):
+        shown = repr(value[:40]) if isinstance(value, str) else str(value).lower()
+        raise ValueError(f"expected a number, found {shown.replace('none', 'null')}")
+    return value
+
+
+_NUMERIC = BeforeValidator(_only_numbers)
+
+Whole = Annotated[int, Field(ge=-int(MAX_VALUE), le=int(MAX_VALUE)), _NUMERIC]
+Real = Annotated[float, _NUMERIC]
+Index = Annotated[int, Field(ge=0, le=MAX_DIMENSION), _NUMERIC]
+Dimension = Annotated[int, Field(ge=1, le=MAX_DIMENSION), _NUMERIC]
+Amount = Annotated[float, Field(ge=0, le=MAX_VALUE), _NUMERIC]
+Positive = Annotated[float, Field(gt=0, le=MAX_VALUE), _NUMERIC]
+
+NOT_EMPTY = Field(min_length=1, max_length=MAX_DIMENSION)
+
+
+def require_shape(field: str, values: Sequence[Any], *dimensions: tuple[int, str]) -> None:
+    """Refuse nested lists that are not of the given `(length, what it counts)` at each depth."""
+    (length, meaning), *inner = dimensions
+    if len(values) != length:
+        found = count(len(values), "entry", "entries")
+        raise InputError(f"has {found}, but needs {length}, one per {meaning}", place=field)
+    if inner:
+        for index, row in enumerate(values):
+            require_shape(f"{field}[{index}]", row, *inner)
+
+
+def require_machines(field: str, alternatives: Sequence[tuple[int, Any]], machines: int) -> None:
+    """Refuse `[machine, value]` alternatives that are empty, repeated or out of range."""
+    if not alternatives:
+        raise InputError("the operation has no machine", place=field)
+    seen = set()
+    for index, (machine, _) in enumerate(alternatives):
+        if machine >= machines:
+            cause = f"machine {machine} does not exist; machines count from 0 to {machines - 1}"
+            raise InputError(cause, place=f"{field}[{index}]")
+        if machine in seen:
+            raise InputError(f"machine {machine} is listed twice", place=f"{field}[{index}]")
+        seen.add(machine)
+
+
+def common_step(values: Iterable[float]) -> float:
+    """The largest number of up to four decimals that divides all the values, or 0."""
+    scale, divisor = 10_000, 0
+    for value in set(values):
+        scaled = round(value * scale)
+        if scaled / scale != value:
+            return 0.0
+        divisor = math.gcd(divisor, scaled)
+    return divisor / scale

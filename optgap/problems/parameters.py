@@ -1,0 +1,34 @@
+"""The keyword-only arguments of a method or generator, as validated parameters."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any, get_type_hints
+
+from pydantic import BaseModel, ConfigDict, create_model
+
+from optgap.errors import InputError, suggest
+from optgap.problems.validation import validate
+
+
+def defaults(function: Callable[..., Any]) -> dict[str, Any]:
+    """A function's parameters with their default values."""
+    parameters = inspect.signature(function).parameters.values()
+    return {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
+
+
+def bind(function: Callable[..., Any], given: Mapping[str, Any], owner: str) -> dict[str, Any]:
+    """All the parameters' values, with `given` validated against the type annotations."""
+    known = defaults(function)
+    for name in given:
+        if name not in known:
+            hint = suggest(name, known) if known else "it takes none"
+            raise InputError(f"unknown parameter '{name}'; {hint}", owner)
+    return dict(validate(_schema(function), given, owner)) if given else known
+
+
+@cache
+def _schema(function: Callable[..., Any]) -> type[BaseModel]:
+    hints = get_type_hints(function, include_extras=True)
+    fields: dict[str, Any] = {n: (hints.get(n, Any), v) for n, v in defaults(function).items()}
+    return create_model("Parameters", __config__=ConfigDict(allow_inf_nan=False), **fields)

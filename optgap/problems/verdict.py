@@ -1,0 +1,52 @@
+"""What a checker says of a solution."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken rule. The message gives the indices and the amount."""
+
+    rule: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.rule}: {self.message}"
+
+
+@dataclass(frozen=True)
+class Check:
+    """A checker's verdict. `objective` is None when the solution is too damaged to cost."""
+
+    objective: float | None
+    terms: Mapping[str, float] = field(default_factory=dict)
+    violations: tuple[Violation, ...] = ()
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the solution breaks no rule."""
+        return not self.violations
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `optgap check --json` prints."""
+        return {
+            "feasible": self.feasible,
+            "objective": self.objective,
+            "terms": dict(self.terms),
+            "violations": [asdict(violation) for violation in self.violations],
+        }
+
+    def __str__(self) -> str:
+        lines = ["feasible" if self.feasible else "refused"]
+        if self.objective is not None:
+            lines[0] += f", objective {number(self.objective)}"
+        lines += [f"  {name}: {number(value)}" for name, value in self.terms.items()]
+        lines += [f"  broken rule {violation}" for violation in self.violations]
+        return "\n".join(lines)
+
+
+def number(value: float) -> str:
+    """A value for people: ten significant digits at most, and no trailing zeros."""
+    return f"{value + 0.0:,.10g}"

@@ -1,0 +1,197 @@
+"""What a method holds while it runs: its budget, its clock and its line to the checker.
+
+A method never states a result. It reports solutions and bounds to its `Run`, which checks them
+and passes events on; the result is put together from those, so a killed run keeps what it found.
+"""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from optgap.errors import InputError
+from optgap.problems.base import Instance, Solution
+from optgap.problems.validation import validate
+from optgap.problems.verdict import Check, number
+from optgap.registry import get_problem, resolve
+from optgap.tolerance import exceeds, meets, round_up
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A bound on the optimum. One that is not `valid` is shown and never used."""
+
+    name: str
+    side: Literal["lower", "upper"]
+    value: float
+    seconds: float
+    valid: bool = True
+
+
+class Incumbent(NamedTuple):
+    """Event: the checker accepted a better solution."""
+
+    seconds: float
+    objective: float
+    solution: dict[str, Any]
+
+
+class Proved(NamedTuple):
+    """Event: the lower bound rose. Infinity says that there is no solution."""
+
+    seconds: float
+    value: float
+
+
+class Refused(NamedTuple):
+    """Event: the checker refused a solution."""
+
+    message: str
+
+
+class ClockState(NamedTuple):
+    """Event: the clock started or went on, or it stopped for `reason`."""
+
+    seconds: float
+    reason: str | None
+
+
+class Finished(NamedTuple):
+    """Event: the method returned, or failed with `error`."""
+
+    seconds: float
+    evaluations: int
+    overheads: dict[str, float]
+    error: str | None = None
+
+
+Event = Incumbent | Proved | Refused | Bound | ClockState | Finished
+
+
+class Clock:
+    """A stopwatch that leaves out imports, compilation and checking, and adds them up apart."""
+
+    def __init__(self, emit: Callable[[Event], None]) -> None:
+        self.overheads: dict[str, float] = defaultdict(float)
+        self._emit = emit
+        self._origin = time.perf_counter()
+        self._stopped_at = 0.0
+        self._reasons: list[str] = []
+
+    def seconds(self) -> float:
+        """The time on the clock."""
+        return (self._stopped_at if self._reasons else time.perf_counter()) - self._origin
+
+    def stop(self, reason: str) -> None:
+        """Stop the clock until the matching `resume`. Stops may nest."""
+        self._reasons.append(reason)
+        if len(self._reasons) == 1:
+            self._stopped_at = time.perf_counter()
+            self._emit(ClockState(self.seconds(), reason))
+
+    def resume(self) -> None:
+        """Undo the latest `stop`."""
+        reason = self._reasons.pop()
+        if not self._reasons:
+            pause = time.perf_counter() - self._stopped_at
+            self.overheads[reason] += pause
+            self._origin += pause
+            self._emit(ClockState(self.seconds(), None))
+
+    @contextmanager
+    def stopped(self, reason: str) -> Iterator[None]:
+        """Keep a block off the clock."""
+        self.stop(reason)
+        try:
+            yield
+        finally:
+            self.resume()
+
+
+class Run:
+    """The second argument of every method."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        seed: int,
+        time_limit: float | None,
+        evaluation_limit: int | None,
+        emit: Callable[[Event], None],
+    ) -> None:
+        self.problem = get_problem(instance.problem)
+        self.seed = seed
+        self.evaluations = 0
+        self.evaluation_limit = evaluation_limit
+        self.best: Solution | None = None
+        self.upper = math.inf
+        self.lower = -math.inf
+        self.emit = emit
+        self._instance = instance
+        self._solution_type = resolve(self.problem.solution)
+        self._check: Callable[[Instance, Solution], Check] = resolve(self.problem.check)
+        self._step = instance.objective_step()
+        self._deadline = math.inf if time_limit is None else time_limit
+        self.clock = Clock(emit)
+
+    def time_left(self) -> float:
+        """Seconds until the time limit, never negative."""
+        return max(0.0, self._deadline - self.clock.seconds())
+
+    def report(
+        self, solution: Solution | Mapping[str, Any], objective: float | None = None
+    ) -> None:
+        """Hand a solution to the checker. A stated `objective` must be the checker's too."""
+        with self.clock.stopped("checking"):
+            try:
+                parsed = validate(self._solution_type, solution)
+            except InputError as error:
+                self.emit(Refused(f"malformed solution: {error}"))
+                return
+            verdict = self._check(self._instance, parsed)
+            if fault := _fault(verdict, objective):
+                self.emit(Refused(fault))
+            elif verdict.objective is not None and verdict.objective < self.upper:
+                self.best, self.upper = parsed, verdict.objective
+                self.emit(Incumbent(self.clock.seconds(), self.upper, parsed.to_dict()))
+
+    def report_bound(self, value: float) -> float:
+        """State a proven lower bound; infinity means infeasible. Returns it, rounded up."""
+        value = round_up(float(value), self._step)
+        if value > self.lower:
+            self.lower = value
+            self.emit(Proved(self.clock.seconds(), value))
+        return value
+
+    @property
+    def closed(self) -> bool:
+        """Whether nothing is left to prove: the bounds meet, or there is no solution."""
+        return not exceeds(self.upper, self.lower)
+
+    @contextmanager
+    def portion(self, seconds: float, evaluations: int | None = None) -> Iterator[None]:
+        """Give a block only part of what is left of the budget."""
+        saved = self._deadline, self.evaluation_limit
+        self._deadline = min(self._deadline, self.clock.seconds() + seconds)
+        if evaluations is not None:
+            limit = self.evaluations + evaluations
+            self.evaluation_limit = min(limit, self.evaluation_limit or limit)
+        try:
+            yield
+        finally:
+            self._deadline, self.evaluation_limit = saved
+
+
+def _fault(verdict: Check, stated: float | None) -> str | None:
+    """Why a solution cannot be accepted, if so."""
+    if verdict.violations:
+        others = len(verdict.violations) - 1
+        return f"{verdict.violations[0]}" + (f" (and {others} more)" if others else "")
+    if verdict.objective is None or not math.isfinite(verdict.objective):
+        return "the checker could not cost the solution"
+    if stated is not None and not (math.isfinite(stated) and meets(stated, verdict.objective)):
+        return f"false objective: stated {number(stated)}, checked {number(verdict.objective)}"
+    return None

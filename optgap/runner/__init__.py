@@ -1,0 +1,1 @@
+"""One run from its description to its result, here or in a worker process."""

@@ -1,0 +1,1 @@
+"""HiGHS, CBC and SCIP behind one call."""

@@ -1,0 +1,25 @@
+"""The one tolerance behind checking, optimality and contradiction."""
+
+import math
+
+TOLERANCE = 1e-6
+
+
+def exceeds(value: float, limit: float) -> bool:
+    """Whether `value` passes `limit` by more than the tolerance, relative to at least 1."""
+    if math.isinf(value) or math.isinf(limit):
+        return value > limit
+    return value - limit > TOLERANCE * max(1.0, abs(value), abs(limit))
+
+
+def meets(a: float, b: float) -> bool:
+    """Whether two values are equal within the tolerance."""
+    return not exceeds(a, b) and not exceeds(b, a)
+
+
+def round_up(bound: float, step: float) -> float:
+    """Lift a lower bound to the next multiple of `step`, forgiving a solver's rounding noise."""
+    noise = TOLERANCE * max(1.0, abs(bound))
+    if not math.isfinite(bound) or step <= 2 * noise:
+        return bound
+    return round(math.ceil((bound - noise) / step) * step, 9)
