@@ -79,26 +79,33 @@ class Clock:
         self._emit = emit
         self._origin = time.perf_counter()
         self._stopped_at = 0.0
-        self._reasons: list[str] = []
+        self._reason: str | None = None
+        self._depth = 0
 
     def seconds(self) -> float:
         """The time on the clock."""
-        return (self._stopped_at if self._reasons else time.perf_counter()) - self._origin
+        return (self._stopped_at if self._reason else time.perf_counter()) - self._origin
 
     def stop(self, reason: str) -> None:
-        """Stop the clock until the matching `resume`. Stops may nest."""
-        self._reasons.append(reason)
-        if len(self._reasons) == 1:
-            self._stopped_at = time.perf_counter()
+        """Stop the clock until the matching `resume`. Stops may nest.
+
+        Checking is free only until it has taken longer than the run itself. Otherwise a method
+        that reports without pause would never reach its limit.
+        """
+        self._depth += 1
+        abused = reason == "checking" and self.overheads[reason] > 2.0 + self.seconds()
+        if self._depth == 1 and not abused:
+            self._stopped_at, self._reason = time.perf_counter(), reason
             self._emit(ClockState(self.seconds(), reason))
 
     def resume(self) -> None:
         """Undo the latest `stop`."""
-        reason = self._reasons.pop()
-        if not self._reasons:
+        self._depth -= 1
+        if self._depth == 0 and self._reason:
             pause = time.perf_counter() - self._stopped_at
-            self.overheads[reason] += pause
+            self.overheads[self._reason] += pause
             self._origin += pause
+            self._reason = None
             self._emit(ClockState(self.seconds(), None))
 
     @contextmanager
@@ -152,7 +159,7 @@ class Run:
                 self.emit(Refused(f"malformed solution: {error}"))
                 return
             verdict = self._check(self._instance, parsed)
-            if fault := _fault(verdict, objective):
+            if fault := fault_of(verdict, objective):
                 self.emit(Refused(fault))
             elif verdict.objective is not None and verdict.objective < self.upper:
                 self.best, self.upper = parsed, verdict.objective
@@ -185,7 +192,7 @@ class Run:
             self._deadline, self.evaluation_limit = saved
 
 
-def _fault(verdict: Check, stated: float | None) -> str | None:
+def fault_of(verdict: Check, stated: float | None) -> str | None:
     """Why a solution cannot be accepted, if so."""
     if verdict.violations:
         others = len(verdict.violations) - 1

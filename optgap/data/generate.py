@@ -27,7 +27,9 @@ def generate_instance(
     overridable = resolve(problem.instance).model_fields.keys() - defaults(function).keys()
     changes = {key: value for key, value in settings.items() if key in overridable}
     sizes = {key: value for key, value in settings.items() if key not in overridable}
-    fields = function(np.random.default_rng(seed), **bind(function, sizes, f"{generator} generator"))
+    fields = function(
+        np.random.default_rng(seed), **bind(function, sizes, f"{generator} generator")
+    )
     return load_instance(
         {**fields, "problem": problem.name, "name": f"{fields['name']}-seed{seed}"}, changes
     )

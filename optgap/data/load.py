@@ -44,6 +44,11 @@ def load_instance(source: InstanceSource, changes: Mapping[str, Any] | None = No
     return _build(_read_fields(path), changes, path)
 
 
+def load_builtin(name: str) -> Instance:
+    """A built-in instance, even where a file has the same name."""
+    return load_instance(_BUILTIN / f"{name}.json")
+
+
 def load_instances(
     sources: Iterable[InstanceSource], changes: Mapping[str, Any] | None = None
 ) -> list[Instance]:
@@ -153,4 +158,5 @@ def _build(
         raise InputError(error.cause, file, "problem") from None
     if changes:
         file = f"{file or fields.get('name') or name} (with {', '.join(changes)} set)"
-    return validate(model, {**fields, **(changes or {})}, file)
+    merged = {**fields, **(changes or {})}
+    return validate(model, {**merged, "name": merged.get("name") or name}, file)

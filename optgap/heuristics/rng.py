@@ -14,7 +14,7 @@ Rng = NDArray[np.uint64]
 
 def seeded(seed: int) -> Rng:
     """A generator's state."""
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @kernel

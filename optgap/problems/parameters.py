@@ -3,12 +3,26 @@
 import inspect
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Any, get_type_hints
+from typing import Any, TypeVar, get_type_hints
 
 from pydantic import BaseModel, ConfigDict, create_model
 
 from optgap.errors import InputError, suggest
 from optgap.problems.validation import validate
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_RULES: dict[Callable[..., Any], list[tuple[Callable[[Any], bool], str]]] = {}
+
+
+def refuses(is_wrong: Callable[[Any], bool], cause: str) -> Callable[[Function], Function]:
+    """Declare a combination of parameters that makes no sense, to be refused before any run."""
+
+    def declare(function: Function) -> Function:
+        _RULES.setdefault(function, []).append((is_wrong, cause))
+        return function
+
+    return declare
 
 
 def defaults(function: Callable[..., Any]) -> dict[str, Any]:
@@ -24,7 +38,13 @@ def bind(function: Callable[..., Any], given: Mapping[str, Any], owner: str) -> 
         if name not in known:
             hint = suggest(name, known) if known else "it takes none"
             raise InputError(f"unknown parameter '{name}'; {hint}", owner)
-    return dict(validate(_schema(function), given, owner)) if given else known
+    if not given:
+        return known
+    values = validate(_schema(function), given, owner)
+    for is_wrong, cause in _RULES.get(function, ()):
+        if is_wrong(values):
+            raise InputError(cause, owner)
+    return dict(values)
 
 
 @cache

@@ -43,9 +43,16 @@ def new_coding(shop: Shop) -> Coding:
     operations, trips = np.flatnonzero(~shop.is_trip[:-1]), np.flatnonzero(shop.is_trip)
     gene_of = ints(shop.tasks)
     gene_of[operations], gene_of[trips] = np.arange(len(operations)), np.arange(len(trips))
-    scratch = ints(shop.tasks + 1), np.arange(len(trips))
-    tools = new_matching(shop), new_timetable(shop), new_plans(shop)
-    return Coding(operations.copy(), trips.copy(), gene_of, *scratch, *tools)
+    return Coding(
+        operations=operations.copy(),
+        trips=trips.copy(),
+        gene_of=gene_of,
+        marks=ints(shop.tasks + 1),
+        deck=np.arange(len(trips)),
+        matching=new_matching(shop),
+        table=new_timetable(shop),
+        plan=new_plans(shop),
+    )
 
 
 @inline

@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optgap.errors import MethodError
 from optgap.heuristics.agv_job_shop.chromosome import (
     Coding,
     cross,
@@ -28,6 +27,7 @@ from optgap.heuristics.driver import (
 from optgap.heuristics.jit import Floats, Ints, copy, entry, floats, ints, kernel, scalars, sort_by
 from optgap.heuristics.rng import Rng, below, other_than, seeded, uniform
 from optgap.problems.agv_job_shop.model import JobShop
+from optgap.problems.parameters import refuses
 from optgap.run import Run
 
 
@@ -53,6 +53,7 @@ class Herd(NamedTuple):
     best: Plan
 
 
+@refuses(lambda p: p.elite + p.crossover > 1 + 1e-9, "elite and crossover add up to more than 1")
 def ga(
     instance: JobShop,
     run: Run,
@@ -71,8 +72,6 @@ def ga(
     Above `threshold`, which the paper leaves open, crossover pairs an elite with an ordinary
     parent. `elite_parent` is the chance that a mutant's parent is an elite.
     """
-    if elite + crossover > 1 + 1e-9:
-        raise MethodError("the shares 'elite' and 'crossover' add up to more than 1")
     shop = flatten(instance)
     elites = min(round(elite * population), population - 1)
     counts = generations, elites, round(crossover * population)

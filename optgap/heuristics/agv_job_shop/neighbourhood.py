@@ -44,7 +44,7 @@ def new_scan(shop: Shop, progress: Progress, rng: Rng) -> Scan:
         path=ints(shop.tasks),
         cursor=ints(shop.machines + shop.vehicles),
         move=scalars(kind=NONE, task=0, target=0, behind=0, score=0.0, ties=0, banned=0),
-        rules=scalars(step=0, aspiration=0.0, machine_weight=0.0, fleet_weight=0.0, length=0),
+        rules=scalars(step=0, aspiration=0.0, weight=0.0, length=0),
         progress=progress,
         rng=rng,
     )
@@ -57,7 +57,9 @@ def pair(first: int, second: int) -> int:
 
 
 @inline
-def _offer(scan: Scan, move: tuple[int, int, int, int], length: float, work: float, ban: bool) -> None:
+def _offer(
+    scan: Scan, move: tuple[int, int, int, int], length: float, work: float, ban: bool
+) -> None:
     """Keep the best allowed move, or a random banned one while there is no other."""
     if not spend(scan.progress):
         return
@@ -138,7 +140,7 @@ def _along_resource(shop: Shop, g: Graph, scan: Scan, v: int, ahead: int, behind
     ready, rest = g.end[earlier], g.tail[later]
     left, right = g.previous[v], g.next[v]
     saved = g.setup[v] + g.setup[right] - _gap(shop, g, trip, left, right)
-    weight = scan.rules.fleet_weight
+    weight = scan.rules.weight
 
     last, u, end, longest, ban = left, right, g.end[left], 0.0, False
     for passed in range(1, behind + 2 if behind or trip else 0):
@@ -186,7 +188,7 @@ def _first_slot(shop: Shop, g: Graph, scan: Scan, resource: int, ready: float) -
 def _to_other_vehicles(shop: Shop, g: Graph, scan: Scan, v: int) -> None:
     """Give the trip to another vehicle, alone or with all that follow it."""
     earlier, later, left, right = shop.before[v], shop.after[v], g.previous[v], g.next[v]
-    ready, rest, weight = g.end[earlier], g.tail[later], scan.rules.fleet_weight
+    ready, rest, weight = g.end[earlier], g.tail[later], scan.rules.weight
     bridge = drive(shop, g, left, right)
     saved = g.setup[v] + g.setup[right] - bridge
     remaining = g.end[left] + bridge + g.tail[right]
@@ -229,7 +231,7 @@ def _to_other_machines(shop: Shop, g: Graph, scan: Scan, v: int) -> None:
         if shop.vehicles:
             ready, rest, floor, driving = _with_trips(shop, g, v, machine, time)
             floor = max(floor, remaining)
-        work = scan.rules.machine_weight * (time - g.time[v]) + scan.rules.fleet_weight * driving
+        work = scan.rules.weight * (time - g.time[v] + driving)
         ban = scan.option_ban[option] > scan.rules.step
         if time == 0:
             _offer(scan, (REASSIGN, v, option, shop.tasks), max(floor, ready + rest), work, ban)
@@ -246,7 +248,7 @@ def _to_other_machines(shop: Shop, g: Graph, scan: Scan, v: int) -> None:
 
 @inline
 def _visits(shop: Shop, g: Graph, v: int, machine: int) -> bool:
-    for task in range(shop.job_start[shop.job[v]], shop.job_start[shop.job[v] + 1]):  # noqa: SIM110
+    for task in range(shop.job_start[shop.job[v]], shop.job_start[shop.job[v] + 1]):
         if not shop.is_trip[task] and g.place[task] == machine:
             return True
     return False

@@ -29,6 +29,13 @@ from optgap.heuristics.rng import below, other_than, seeded, uniform
 from optgap.problems.agv_job_shop.model import JobShop
 from optgap.run import Run
 
+_NOISE = 0.05
+"""The largest share of machine choices that a restart redraws."""
+_CLOSE = 0.05
+"""Two plans are close if they differ in at most this share of the tasks."""
+_STALE = 10
+"""The pool is emptied after this many searches per member that brought it nothing."""
+
 
 class Pool(NamedTuple):
     """Plans as rows: the members, then the best of the current search, then the best of all."""
@@ -45,8 +52,6 @@ class Settings(NamedTuple):
     patience: int
     tenure: float
     workload: float
-    x: float
-    y: float
 
 
 def tabu(
@@ -56,9 +61,7 @@ def tabu(
     population: Population = 12,
     patience: Factor = 10.0,
     tenure: Factor = 1.0,
-    workload: Factor = 1.0,
-    x: Factor = 0.05,
-    y: Factor = 5.0,
+    workload: Factor = 0.5,
 ) -> None:
     """A search ends after `patience` steps per task without gain, and its best joins the pool.
 
@@ -66,7 +69,7 @@ def tabu(
     move's score; each search draws its own weight up to it.
     """
     shop, progress = flatten(instance), new_progress()
-    settings = Settings(population, max(1, int(patience * shop.tasks)), tenure, workload, x, y)
+    settings = Settings(population, max(1, int(patience * shop.tasks)), tenure, workload)
     pool = Pool(
         plans=new_plans(shop, population + 2),
         cost=floats(population, fill=math.inf),
@@ -139,7 +142,9 @@ def _make_move(shop: Shop, g: Graph, scan: Scan, tenure: float) -> None:
 
 
 @kernel
-def _restart(shop: Shop, g: Graph, scan: Scan, draft: Draft, pool: Pool, settings: Settings) -> bool:
+def _restart(
+    shop: Shop, g: Graph, scan: Scan, draft: Draft, pool: Pool, settings: Settings
+) -> bool:
     """File the finished search's best, and set up the next. False if there is no solution."""
     state, rng = pool.state, scan.rng
     if state.cost < math.inf:
@@ -150,14 +155,12 @@ def _restart(shop: Shop, g: Graph, scan: Scan, draft: Draft, pool: Pool, setting
     else:
         first = below(rng, state.size)
         second = other_than(rng, state.size, first)
-        noise = settings.x * uniform(rng)
+        noise = _NOISE * uniform(rng)
         blend(shop, draft, _row(pool.plans, first), _row(pool.plans, second), noise, rng)
     load(shop, g, draft.plan)
-    weight = settings.workload * uniform(rng)
-    scan.rules.machine_weight = weight * 0.5
-    scan.rules.fleet_weight = weight * 0.5
+    scan.rules.weight = settings.workload * uniform(rng)
     scan.rules.aspiration = math.inf
-    scan.rules.step += 100_000
+    scan.rules.step += 100_000  # past every ban
     state.tenure = settings.tenure * (0.5 + uniform(rng))
     return True
 
@@ -170,7 +173,7 @@ def _admit(shop: Shop, g: Graph, pool: Pool, settings: Settings) -> None:
     if state.size < settings.members:
         state.size += 1
     else:
-        rival, nearest = 0, settings.y * 0.01 * shop.tasks
+        rival, nearest = 0, _CLOSE * shop.tasks
         for member in range(state.size):
             if pool.cost[member] > pool.cost[rival]:
                 rival = member
@@ -180,7 +183,7 @@ def _admit(shop: Shop, g: Graph, pool: Pool, settings: Settings) -> None:
             if distance <= nearest:
                 rival, nearest = member, distance
         state.stale = 0 if state.cost < pool.cost[rival] else state.stale + 1
-        if state.stale > 10 * settings.members:
+        if state.stale > _STALE * settings.members:
             state.size = state.stale = 0
         if state.cost > pool.cost[rival]:
             return

@@ -1,0 +1,1 @@
+"""The functions that `optgap` exports: single runs, and studies."""

@@ -1,0 +1,92 @@
+"""One instance at a time: load, generate, solve, check, bound and plot."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from optgap.data.files import write_atomically
+from optgap.data.json_text import format_json
+from optgap.data.load import InstanceSource, SolutionSource, load_instance, load_solution
+from optgap.errors import InputError
+from optgap.problems.base import Instance
+from optgap.problems.verdict import Check
+from optgap.registry import get_problem, resolve
+from optgap.runner.job import DEFAULT_TIME_LIMIT, make_job
+from optgap.runner.methods import ALL_BOUNDS, parse_method
+from optgap.runner.pool import run_job
+from optgap.runner.result import Bounds, Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FilePath = str | os.PathLike[str]
+
+
+def load(source: InstanceSource, /, **changes: Any) -> Instance:
+    """An instance from a file, a built-in name or a mapping. Keywords override its fields."""
+    return load_instance(source, changes)
+
+
+def save(instance: Instance, path: FilePath) -> None:
+    """Write an instance as JSON."""
+    write_atomically(Path(path), format_json(instance.to_dict()))
+
+
+def generate(
+    problem: str, /, *, seed: int = 0, generator: str | None = None, **settings: Any
+) -> Instance:
+    """A random instance. Keywords are the generator's sizes, or fields to override."""
+    from optgap.data.generate import generate_instance
+
+    return generate_instance(problem, generator, seed, settings)
+
+
+def solve(
+    instance: InstanceSource,
+    method: str = "heuristic",
+    *,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+) -> Result:
+    """Run one method. The limit is 10 s, unless a heuristic is given `evaluations` alone."""
+    loaded = load_instance(instance)
+    chosen = parse_method(get_problem(loaded.problem), method)
+    return run_job(make_job(loaded, chosen, seed, time_limit, evaluations))
+
+
+def check(instance: InstanceSource, solution: SolutionSource | Result) -> Check:
+    """Cost a solution and name each rule that it breaks."""
+    loaded = load_instance(instance)
+    parsed = load_solution(loaded, _unwrapped(solution))
+    return resolve(get_problem(loaded.problem).check)(loaded, parsed)
+
+
+def bound(instance: InstanceSource, *, time_limit: float = DEFAULT_TIME_LIMIT) -> Bounds:
+    """Bracket the optimum with all the problem's bounds."""
+    job = make_job(load_instance(instance), ALL_BOUNDS, 0, time_limit, None)
+    return Bounds.from_result(run_job(job))
+
+
+def plot(
+    instance: InstanceSource, solution: SolutionSource | Result, path: FilePath | None = None
+) -> "Figure":
+    """Draw a feasible solution, and save it as PNG, SVG or PDF if a path is given."""
+    from optgap.figures import style
+
+    loaded = load_instance(instance)
+    draw = get_problem(loaded.problem).figure
+    if draw is None:
+        raise InputError(f"{loaded.problem} has no figure")
+    parsed = load_solution(loaded, _unwrapped(solution))
+    if violations := check(loaded, parsed).violations:
+        raise InputError(f"only a feasible solution can be drawn; this breaks {violations[0]}")
+    with style.styled():
+        figure = resolve(draw)(loaded, parsed)
+        if path is not None:
+            style.save(figure, Path(path))
+    return figure
+
+
+def _unwrapped(solution: SolutionSource | Result) -> SolutionSource:
+    return {"solution": solution.solution} if isinstance(solution, Result) else solution

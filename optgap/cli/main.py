@@ -1,0 +1,69 @@
+"""The `optgap` command: its table of commands, and what becomes of errors."""
+
+import os
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from optgap.cli import listing, single, studies
+from optgap.errors import InputError, InputWarning
+from optgap.version import __version__
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+app.command()(studies.demo)
+app.command("list")(listing.show_list)
+app.command()(single.solve)
+app.command()(single.check)
+app.command()(single.bound)
+app.command()(single.generate)
+app.command()(studies.compare)
+app.command()(studies.report)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"optgap {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """How far from optimal is a heuristic? Checked solutions, proven bounds and gap reports."""
+
+
+def main() -> None:
+    """Exit with 0 when done, 1 on a bad result, 2 on bad input, and 130 on Ctrl-C."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    usual, shown = warnings.showwarning, set()
+
+    def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+        if category is not InputWarning:
+            usual(message, category, *where, **more)
+        elif str(message) not in shown:
+            shown.add(str(message))
+            print(f"warning: {message}", file=sys.stderr)
+
+    warnings.showwarning = show
+    # One run is one thread; a pool of BLAS threads would only slow the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="optgap")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,35 @@
+"""Arguments and options that several commands take."""
+
+import json
+from typing import Annotated, Any
+
+import typer
+
+InstanceName = Annotated[
+    str, typer.Argument(metavar="INSTANCE", help="A file, or the name of a built-in instance.")
+]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a field of the instance."),
+]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="S", help="Seconds per run; 10 unless a budget is given.")
+]
+Evaluations = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="A repeatable budget for the built-in heuristics."),
+]
+Seed = Annotated[int, typer.Option(metavar="N", help="The random seed.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def settings(items: list[str] | None) -> dict[str, Any]:
+    """The `--set` options as a mapping."""
+    from optgap.runner.methods import parse_settings
+
+    return parse_settings(items or (), "--set")
+
+
+def show(answer: Any, as_json: bool) -> None:
+    """Print a result for a script or for a person."""
+    print(json.dumps(answer.to_dict(), allow_nan=False) if as_json else answer)

@@ -1,0 +1,111 @@
+"""The commands on one instance."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import optgap
+from optgap.cli.options import (
+    AsJson,
+    Changes,
+    Evaluations,
+    InstanceName,
+    Seed,
+    TimeLimit,
+    settings,
+    show,
+)
+
+
+def solve(
+    instance: InstanceName,
+    method: Annotated[
+        str, typer.Option(metavar="M", help="See 'optgap list methods'.")
+    ] = "heuristic",
+    time_limit: TimeLimit = None,
+    evaluations: Evaluations = None,
+    seed: Seed = 0,
+    changes: Changes = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the solution as PNG, SVG or PDF.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run one method on one instance."""
+    from optgap.runner.pool import InterruptedRun
+
+    loaded = optgap.load(instance, **settings(changes))
+    if plot:
+        from optgap.figures.style import figure_format
+
+        figure_format(plot)
+    try:
+        result = optgap.solve(
+            loaded, method, time_limit=time_limit, evaluations=evaluations, seed=seed
+        )
+    except InterruptedRun as interrupt:
+        show(interrupt.result, as_json)
+        raise typer.Exit(130) from None
+    show(result, as_json)
+    if as_json and result.message:
+        print(f"{result.status}: {result.message}", file=sys.stderr)
+    if not result.valid:
+        raise typer.Exit(1)
+    if plot:
+        optgap.plot(loaded, result, plot)
+
+
+def check(
+    instance: InstanceName,
+    solution: Annotated[
+        Path,
+        typer.Argument(metavar="SOLUTION", help="A solution, or the output of 'solve --json'."),
+    ],
+    changes: Changes = None,
+    as_json: AsJson = False,
+) -> None:
+    """Cost a solution, and name each rule that it breaks."""
+    verdict = optgap.check(optgap.load(instance, **settings(changes)), solution)
+    show(verdict, as_json)
+    raise typer.Exit(0 if verdict.feasible else 1)
+
+
+def bound(
+    instance: InstanceName,
+    time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds for all bounds.")] = 10.0,
+    changes: Changes = None,
+    as_json: AsJson = False,
+) -> None:
+    """Bracket an instance's optimum."""
+    bounds = optgap.bound(optgap.load(instance, **settings(changes)), time_limit=time_limit)
+    show(bounds, as_json)
+    raise typer.Exit(1 if bounds.status in ("error", "invalid") else 0)
+
+
+def generate(
+    problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="See 'optgap list problems'.")],
+    generator: Annotated[
+        str | None, typer.Option(metavar="NAME", help="See 'optgap list generators'.")
+    ] = None,
+    seed: Seed = 0,
+    changes: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="A size, or a field of the instance."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where to write it; else it is printed.")
+    ] = None,
+) -> None:
+    """Draw a random instance."""
+    from optgap.data.generate import generate_instance
+    from optgap.data.json_text import format_json
+
+    instance = generate_instance(problem, generator, seed, settings(changes))
+    if out is None:
+        print(format_json(instance.to_dict()), end="")
+        return
+    path = out / f"{Path(instance.name).name}.json" if out.is_dir() else out
+    optgap.save(instance, path)
+    print(f"{path}: {instance.describe()}")

@@ -1,0 +1,170 @@
+"""Reads study folders back, trusting nothing in them: every saved solution is checked anew."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from optgap.compare.plan import digest
+from optgap.compare.store import Folder, Saved
+from optgap.data.load import load_solution
+from optgap.data.reference import Published
+from optgap.errors import InputError, count
+from optgap.problems.base import Instance
+from optgap.registry import get_problem, resolve
+from optgap.run import fault_of
+from optgap.runner.result import Result
+from optgap.tolerance import meets
+
+
+@dataclass
+class SavedRun:
+    """A run under the name that its method has in the report."""
+
+    result: Result
+    saved: Saved
+    folder: Path
+
+    @property
+    def budget(self) -> str:
+        """The run's limits in words."""
+        seconds, evaluations = self.saved.job.get("time_limit"), self.saved.job.get("evaluations")
+        limits = [f"{seconds:g} s"] if seconds else []
+        return " or ".join(limits + ([count(evaluations, "evaluation")] if evaluations else []))
+
+
+@dataclass
+class Case:
+    """An instance, and all that the folders hold on it."""
+
+    label: str
+    instance: Instance
+    runs: list[SavedRun] = field(default_factory=list)
+    bounds: list[Result] = field(default_factory=list)
+    published: list[Published] = field(default_factory=list)
+
+
+@dataclass
+class Evidence:
+    """The merged content of study folders."""
+
+    cases: list[Case]
+    settings: list[dict[str, Any]]
+    methods: list[str]
+    notes: list[str]
+
+    @property
+    def runs(self) -> list[SavedRun]:
+        """All the runs."""
+        return [run for case in self.cases for run in case.runs]
+
+
+def gather(paths: Sequence[Path]) -> Evidence:
+    """Merge the folders. A run that several hold counts once."""
+    cases: dict[str, Case] = {}
+    settings, notes = [], []
+    seen: set[tuple[str, str]] = set()
+    planned: set[tuple[str, str]] = set()
+    for path in paths:
+        folder = Folder(path)
+        definition = folder.definition()
+        settings.append(definition.settings)
+        for entry in definition.instances:
+            if entry.key not in cases:
+                instance = folder.instance(entry)
+                cases[entry.key] = Case(instance.name, instance)
+            case = cases[entry.key]
+            case.published.append(Published(entry.lower, entry.upper))
+            if (entry.bounds, "") not in seen and (loaded := folder.load("bounds", entry.bounds)):
+                seen.add((entry.bounds, ""))
+                case.bounds.append(_checked_anew(case.instance, loaded[0]))
+        for run in definition.runs:
+            if run.instance not in cases:
+                raise InputError(f"run {run.key} names no instance", path / "study.json")
+            planned.add((run.key, run.method))
+            if (run.key, run.method) not in seen and (loaded := folder.load("runs", run.key)):
+                seen.add((run.key, run.method))
+                case = cases[run.instance]
+                result = replace(_checked_anew(case.instance, loaded[0]), method=run.method)
+                case.runs.append(SavedRun(result, loaded[1], path))
+        if (others := folder.count_runs() - len({run.key for run in definition.runs})) > 0:
+            notes.append(
+                f"The folder {path.resolve().name} also holds {count(others, 'run')} of earlier "
+                "settings, not shown here. Running those settings again brings them back."
+            )
+    if missing := len(planned - seen):
+        notes.insert(0, f"{missing:,} of {count(len(planned), 'run')} have not finished.")
+    _tell_instances_apart(cases)
+    evidence = Evidence(list(cases.values()), settings, [], notes)
+    _tell_methods_apart(evidence)
+    notes += _differences(evidence.runs, settings)
+    return evidence
+
+
+def _checked_anew(instance: Instance, result: Result) -> Result:
+    """The result, or an invalid one if its file does not hold what it says."""
+    if result.solution is None and result.objective is None and not result.valid:
+        return result
+    try:
+        solution = load_solution(instance, {"solution": result.solution})
+        verdict = resolve(get_problem(instance.problem).check)(instance, solution)
+        fault = fault_of(verdict, float("nan") if result.objective is None else result.objective)
+    except InputError as error:
+        fault = f"malformed solution: {error}"
+    if fault:
+        nothing: dict[str, Any] = dict.fromkeys(("objective", "lower_bound", "solution"))
+        return replace(result, status="invalid", message=f"saved run: {fault}", trace=(), **nothing)
+    bound, objective = result.lower_bound, result.objective
+    proven = bound is not None and objective is not None and meets(bound, objective)
+    return (
+        replace(result, status="feasible") if result.status == "optimal" and not proven else result
+    )
+
+
+def _tell_instances_apart(cases: dict[str, Case]) -> None:
+    namesakes = defaultdict(list)
+    for key, case in cases.items():
+        namesakes[case.label].append(key)
+    for keys in namesakes.values():
+        for key in keys if len(keys) > 1 else ():
+            cases[key].label += f"~{key[:6]}"
+
+
+def _tell_methods_apart(evidence: Evidence) -> None:
+    """One name must not pool runs of different budgets, or of different versions of a method."""
+    variants: dict[tuple[str, str], dict[str, list[SavedRun]]] = defaultdict(dict)
+    for run in evidence.runs:
+        variant = digest({**run.saved.job, "seed": None})
+        variants[run.result.problem, run.result.method].setdefault(variant, []).append(run)
+    for groups in variants.values():
+        budgets = {runs[0].budget for runs in groups.values()}
+        for variant, runs in groups.items() if len(groups) > 1 else ():
+            suffix = runs[0].budget if len(budgets) == len(groups) else variant[:6]
+            for run in runs:
+                run.result = replace(run.result, method=f"{run.result.method} ({suffix})")
+    evidence.methods = list(dict.fromkeys(run.result.method for run in evidence.runs))
+    rank = {method: i for i, method in enumerate(evidence.methods)}
+    for case in evidence.cases:
+        case.runs.sort(key=lambda run: (rank[run.result.method], run.result.seed))
+
+
+def describe_hardware(saved: Saved) -> str:
+    """A run's machine in words."""
+    parts = (saved.hardware.get(name) for name in ("processor", "cores", "system"))
+    return "{}, {} cores, {}".format(*parts)
+
+
+def _differences(runs: list[SavedRun], settings: list[dict[str, Any]]) -> list[str]:
+    notes = []
+    if len(machines := sorted({describe_hardware(run.saved) for run in runs})) > 1:
+        notes.append(
+            f"The hardware differs between runs ({'; '.join(machines)}), so times and results "
+            "under a time limit are not comparable."
+        )
+    if len({(s.get("time_limit"), s.get("evaluations")) for s in settings}) > 1:
+        budgets = "; ".join(sorted({run.budget for run in runs}))
+        notes.append(f"The budgets differ between the folders ({budgets}).")
+    if len(versions := sorted({run.saved.versions.get("optgap", "?") for run in runs})) > 1:
+        notes.append(f"The runs come from different versions of optgap ({', '.join(versions)}).")
+    return notes

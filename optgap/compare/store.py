@@ -1,0 +1,186 @@
+"""The study folder: its definition, a copy of each instance, and a file per finished run."""
+
+import json
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any
+
+from filelock import FileLock, Timeout
+from pydantic import Field, TypeAdapter, ValidationError
+
+from optgap.compare.environment import environment
+from optgap.compare.plan import Plan, Task, digest, signature
+from optgap.data.files import write_atomically
+from optgap.data.json_text import format_json, parse_json
+from optgap.data.load import load_instance
+from optgap.data.text import read_text
+from optgap.errors import InputError, InputWarning
+from optgap.problems.base import Instance, Record
+from optgap.problems.validation import validate
+from optgap.runner.result import Result
+
+FORMAT_VERSION = 1
+
+Key = Annotated[str, Field(pattern=r"^[0-9a-f]{20}$")]
+
+
+class InstanceEntry(Record):
+    """An instance in `study.json`, with the key of its bounds and any published values."""
+
+    key: Key
+    file: Annotated[str, Field(pattern=r"^instances/[\w-]+\.json$")]
+    bounds: Key
+    lower: float | None = None
+    upper: float | None = None
+
+
+class RunEntry(Record):
+    """A run in `study.json`."""
+
+    key: Key
+    instance: Key
+    method: str
+
+
+class Definition(Record):
+    """`study.json`."""
+
+    format_version: int
+    settings: dict[str, Any]
+    instances: tuple[InstanceEntry, ...]
+    runs: tuple[RunEntry, ...]
+
+
+class Saved(Record):
+    """What a run's file holds beside its result."""
+
+    key: Key
+    job: dict[str, Any]
+    versions: dict[str, str]
+    hardware: dict[str, Any]
+
+
+class Folder:
+    """Reads and writes one study folder."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._definition = path / "study.json"
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep a second study out. The system lifts the lock if this process dies."""
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            lock = FileLock(self.path / ".lock", blocking=False)
+            lock.acquire()
+        except Timeout:
+            cause = "another study is running in this folder; wait for it, or use another folder"
+            raise InputError(cause, self.path) from None
+        except OSError as error:
+            raise InputError(f"cannot be used as a folder: {error.strerror}", self.path) from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def define(self, plan: Plan) -> None:
+        """Write the instances and the definition. Runs of an earlier definition stay on disk."""
+        if self._definition.exists():
+            self._require_ours()
+        entries = []
+        for task in plan.bounds:
+            instance = plan.instances[task.instance]
+            stem = re.sub(r"[^A-Za-z0-9_-]+", "_", instance.name)[:60].strip("_-") or "instance"
+            file = f"instances/{stem}-{task.instance[:8]}.json"
+            write_atomically(self.path / file, format_json(instance.to_dict()))
+            published = plan.published.get(task.instance)
+            entry = {"key": task.instance, "file": file, "bounds": task.key}
+            entries.append(entry | (published._asdict() if published else {}))
+        definition = {
+            "format_version": FORMAT_VERSION,
+            "settings": asdict(plan.settings),
+            "instances": entries,
+            "runs": [
+                {"key": task.key, "instance": task.instance, "method": task.job.method.label}
+                for task in plan.runs
+            ],
+        }
+        write_atomically(self._definition, format_json(definition))
+
+    def _require_ours(self) -> None:
+        """A damaged definition may be replaced, but not a newer one or someone else's file."""
+        text = self._definition.read_text(errors="replace")
+        match = re.search(r'"format_version":\s*(\d{1,9})', text)
+        if match:
+            _require_known_format(int(match[1]), self._definition)
+        elif text.strip() and not (self.path / "runs").is_dir():
+            raise InputError("is not a study of optgap; use another folder", self._definition)
+
+    def definition(self) -> Definition:
+        """The study's definition."""
+        if not self._definition.is_file():
+            raise InputError("is not a study folder: it has no study.json", self.path)
+        data = parse_json(read_text(self._definition, 2**28), self._definition)
+        if isinstance(data, dict):
+            _require_known_format(data.get("format_version"), self._definition)
+        return validate(Definition, data, self._definition)
+
+    def instance(self, entry: InstanceEntry) -> Instance:
+        """The study's copy of an instance, which must be the one that was run."""
+        instance = load_instance(self.path / entry.file)
+        if digest(instance.to_dict()) != entry.key:
+            cause = "was changed after the study ran; run the study again to restore it"
+            raise InputError(cause, self.path / entry.file)
+        return instance
+
+    def save(self, kind: str, task: Task, result: Result, machine: Any = None) -> None:
+        """Keep a finished task. `kind` is `runs` or `bounds`."""
+        record = {
+            "format_version": FORMAT_VERSION,
+            "key": task.key,
+            "job": signature(task.job),
+            **(machine or environment()),
+            **result.to_dict(),
+        }
+        write_atomically(self.path / kind / f"{task.key}.json", json.dumps(record, allow_nan=False))
+
+    def load(self, kind: str, key: str) -> tuple[Result, Saved] | None:
+        """A finished task. A damaged file counts as none, with a warning."""
+        path = self.path / kind / f"{key}.json"
+        try:
+            record = json.loads(path.read_bytes())
+            _require_known_format(record.pop("format_version"), path)
+            saved = Saved(**{name: record.pop(name) for name in Saved.model_fields})
+            if saved.key != key:
+                raise KeyError(key)
+            result = Result.from_dict(record)
+            _result_types().validate_python(vars(result))
+        except FileNotFoundError:
+            return None
+        except InputError:
+            raise
+        except (OSError, ValueError, ValidationError, KeyError, TypeError, AttributeError):
+            message = f"{path}: is damaged, so the run counts as not done; 'compare' repeats it"
+            warnings.warn(message, InputWarning, stacklevel=2)
+            return None
+        return result, saved
+
+    def count_runs(self) -> int:
+        """The run files on disk, whether the definition names them or not."""
+        return sum(1 for _ in self.path.glob("runs/*.json"))
+
+
+@cache
+def _result_types() -> TypeAdapter[Result]:
+    return TypeAdapter(Result)
+
+
+def _require_known_format(version: object, path: Path) -> None:
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(f"has format version {version}; upgrade optgap to open it", path)

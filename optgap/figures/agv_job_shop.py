@@ -1,0 +1,44 @@
+"""The Gantt chart of machines and vehicles."""
+
+from matplotlib.figure import Figure
+
+from optgap.figures.gantt import Bar, draw_gantt
+from optgap.figures.style import INK, new_figure, tint
+from optgap.problems.agv_job_shop.model import JobShop, Schedule
+
+_EMPTY = "#b9c0cc"
+
+
+def gantt(shop: JobShop, schedule: Schedule) -> Figure:
+    """A bar per operation and per trip, in the job's colour. Thin grey bars are empty drives."""
+    machine = {(op.job, op.operation): op.machine for op in schedule.operations}
+    machines = sorted(set(machine.values()) if shop.machines > 40 else range(shop.machines))
+    vehicles = sorted({trip.vehicle for trip in schedule.trips})
+    bars = []
+    for op in schedule.operations:
+        time = dict(shop.jobs[op.job][op.operation])[op.machine]
+        label = f"{op.job}.{op.operation}"
+        bars.append(Bar(machines.index(op.machine), op.start, time, tint(op.job), label))
+    travel, parked = shop.travel or (), dict.fromkeys(vehicles, (shop.depot, 0.0))
+    for trip in sorted(schedule.trips, key=lambda trip: trip.start):
+        row = len(machines) + vehicles.index(trip.vehicle)
+        a, b = (machine.get((trip.job, trip.operation + k), shop.depot) for k in (-1, 0))
+        place, since = parked[trip.vehicle]
+        if shop.empty_trips:
+            bars.append(Bar(row, since, travel[place][a], _EMPTY, height=0.25))
+        label = f"{trip.job}.{'D' if b == shop.depot else trip.operation}"
+        bars.append(Bar(row, trip.start, travel[a][b], tint(trip.job), label))
+        parked[trip.vehicle] = b, trip.start + travel[a][b]
+    rows = [f"machine {m}" for m in machines] + [f"vehicle {v}" for v in vehicles]
+    figure = new_figure(9, min(12.0, 0.9 + 0.25 * len(rows)))
+    axes = figure.subplots()
+    makespan = max(bar.start + bar.length for bar in bars)
+    draw_gantt(axes, rows, bars, makespan)
+    axes.axvline(makespan, color=INK, linewidth=0.8, linestyle="--")
+    key = "bars are job.operation"
+    if vehicles:
+        axes.axhline(len(machines) - 0.5, color=_EMPTY, linewidth=0.8)
+        key += "; a trip is named for where it leads" + ", D for the depot" * shop.return_to_depot
+        key += "; grey is an empty drive" * shop.empty_trips
+    axes.set_xlabel(f"time ({key})")
+    return figure

@@ -1,0 +1,90 @@
+"""What a formulation is, and how one is solved for a run."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from optgap.errors import MethodError
+from optgap.problems.base import Instance
+from optgap.registry import resolve
+from optgap.run import Run
+from optgap.solvers.base import Model, Outcome, Request
+from optgap.solvers.dispatch import solve_model
+
+MAX_SIZE = 5_000_000
+"""Terms in a model. Pyomo needs about a gigabyte and a minute for this many."""
+
+_TERMS_PER_SECOND = 150_000
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """A way to write instances as Pyomo models."""
+
+    build: Callable[..., Model]
+    """`build(instance)`. With `encode`, also `build(instance, upper)`: the model may then leave
+    out solutions that cost more than `upper`."""
+    decode: Callable[[Any, Model], Mapping[str, Any]]
+    """The solution that the model's variables hold, rounded and re-timed."""
+    size: Callable[[Any], float]
+    """Roughly the number of terms in the model's rows, found without building it."""
+    encode: Callable[[Any, Model, Any], None] | None = None
+    """Sets the integer variables to a solution's values."""
+
+    def fits(self, instance: Instance, seconds: float) -> bool:
+        """Whether the model can be built with half of the time to spare."""
+        return self.size(instance) <= min(MAX_SIZE, _TERMS_PER_SECOND * seconds / 2)
+
+
+def solve_cold(name: str, solver: str, instance: Instance, run: Run) -> None:
+    """The method `FORMULATION:SOLVER`."""
+    with run.clock.stopped("imports"):
+        formulation = resolve(run.problem.formulations[name].target)
+    solve_formulation(formulation, solver, instance, run)
+
+
+def solve_formulation(
+    formulation: Formulation, solver: str, instance: Instance, run: Run, warm: bool = False
+) -> Outcome:
+    """Build and solve a model, cold or from the run's best solution."""
+    require_size(formulation, instance)
+    start = formulation.encode if warm and math.isfinite(run.upper) else None
+    if start:
+        model = formulation.build(instance, run.upper)
+        start(instance, model, run.best)
+    else:
+        model = formulation.build(instance)
+
+    def on_solution() -> None:
+        with run.clock.stopped("checking"):
+            run.report(formulation.decode(instance, model))
+
+    request = Request(
+        run.time_left,
+        run.seed,
+        warm=start is not None,
+        on_solution=on_solution,
+        on_bound=run.report_bound,
+    )
+    return solve_model(model, solver, request, run.clock)
+
+
+def require_size(formulation: Formulation, instance: Instance) -> None:
+    """Refuse a model that would exhaust time and memory while being built."""
+    if (size := formulation.size(instance)) > MAX_SIZE:
+        raise MethodError(
+            f"the model is too large to build: about {size:,.0f} terms, and the limit is "
+            f"{MAX_SIZE:,}. Use the method 'heuristic' for a solution and the command 'bound' "
+            "for a bound, or the method 'exact' for both"
+        )
+
+
+def held(variable: Any) -> float:
+    """A variable's value. One that stands in no row gets none from the solver, and counts as 0."""
+    return float(variable.value or 0.0)
+
+
+def chosen(variables: Mapping[Any, Any]) -> Any:
+    """Of binaries that sum to 1, the key of the one that is set."""
+    return max(variables, key=lambda key: held(variables[key]))

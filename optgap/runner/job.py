@@ -1,0 +1,79 @@
+"""The description of one run, and its execution in the current process."""
+
+import math
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral, Real
+from pathlib import Path
+
+from optgap.errors import InputError, MethodError
+from optgap.problems.base import Instance
+from optgap.run import ClockState, Event, Finished, Run
+from optgap.runner.methods import Method
+
+DEFAULT_TIME_LIMIT = 10.0
+
+
+@dataclass(frozen=True)
+class Job:
+    """Everything that a run's result depends on."""
+
+    instance: Instance
+    method: Method
+    seed: int
+    time_limit: float | None
+    evaluations: int | None
+
+
+def make_job(
+    instance: Instance, method: Method, seed: int, time_limit: float | None, evaluations: int | None
+) -> Job:
+    """Settle the budget. Evaluations alone bind a heuristic alone; all else needs a time limit."""
+    require_whole("seed", seed, 0)
+    if evaluations is not None:
+        evaluations = require_whole("evaluations", evaluations, 1)
+    if method.kind != "heuristic":
+        evaluations = None
+    if time_limit is not None:
+        time_limit = require_seconds("time limit", time_limit)
+    elif evaluations is None:
+        time_limit = DEFAULT_TIME_LIMIT
+    return Job(instance, method, int(seed), time_limit, evaluations)
+
+
+def require_whole(name: str, value: object, least: int) -> int:
+    """The value, if it is a whole number in range."""
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) < 2**62
+    ):
+        raise InputError(f"{name} must be a whole number from {least}, found {value!r}")
+    return int(value)
+
+
+def require_seconds(name: str, value: object) -> float:
+    """The value, if it is a usable duration."""
+    if not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name} must be a number of seconds above 0, found {value!r}")
+    return float(value)
+
+
+def execute(job: Job, emit: Callable[[Event], None]) -> None:
+    """Run the job here. Whatever happens short of an interrupt, the last event is `Finished`."""
+    run = Run(job.instance, job.seed, job.time_limit, job.evaluations, emit)
+    emit(ClockState(0.0, None))
+    error = None
+    try:
+        with run.clock.stopped("imports"):
+            method = job.method.load()
+        method(job.instance, run)
+    except (MethodError, InputError) as failure:
+        error = str(failure)
+    except (Exception, SystemExit) as failure:
+        frame = traceback.extract_tb(failure.__traceback__)[-1]
+        where = f"{Path(frame.filename).name}, line {frame.lineno}"
+        error = f"{type(failure).__name__}: {failure!s:.1000} ({where})"
+    finally:
+        emit(Finished(run.clock.seconds(), run.evaluations, dict(run.clock.overheads), error))

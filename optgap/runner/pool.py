@@ -1,0 +1,113 @@
+"""Runs jobs: one at a time for the API, or many at once for a study."""
+
+import atexit
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+
+from optgap.run import Event
+from optgap.runner.job import Job, execute
+from optgap.runner.recorder import Recorder
+from optgap.runner.result import Result
+from optgap.runner.worker import Worker
+
+Watcher = Callable[[Job, Event], None]
+"""Sees every event, for a progress display. It may be called from any thread."""
+
+
+class InterruptedRun(KeyboardInterrupt):
+    """Ctrl-C, carrying what the run had found."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+class Pool:
+    """Workers that stay warm between jobs. It starts one whenever none is idle."""
+
+    def __init__(self) -> None:
+        self._idle: list[Worker] = []
+        self._busy: set[Worker] = set()
+        self._lock = threading.Lock()
+        self._closed = False
+
+    @contextmanager
+    def worker(self) -> Iterator[Worker]:
+        """Borrow a worker. One that is left in the middle of a job is ended."""
+        with self._lock:
+            if self._closed:
+                raise RuntimeError("the pool is closed")
+            while self._idle and not self._idle[-1].alive:
+                self._idle.pop().close()
+            worker = self._idle.pop() if self._idle else Worker()
+            self._busy.add(worker)
+        try:
+            yield worker
+        except BaseException:
+            worker.close()
+            raise
+        finally:
+            with self._lock:
+                self._busy.discard(worker)
+                self._idle.append(worker)
+
+    def close(self) -> None:
+        """End all workers, busy or not."""
+        with self._lock:
+            self._closed = True
+            workers = [*self._idle, *self._busy]
+        for worker in workers:
+            worker.close()
+
+
+_SHARED = Pool()
+atexit.register(_SHARED.close)
+
+
+def run_job(job: Job, watch: Watcher | None = None, pool: Pool | None = None) -> Result:
+    """Run one job. Outside a pool our heuristics run right here, as they keep their own time."""
+    recorder, note = Recorder(job), ""
+
+    def emit(event: Event) -> None:
+        recorder(event)
+        if watch:
+            watch(job, event)
+
+    try:
+        if pool is None and job.method.kind == "heuristic":
+            execute(job, emit)
+        else:
+            with (pool or _SHARED).worker() as worker:
+                note = worker.run(job, emit)
+    except KeyboardInterrupt:
+        raise InterruptedRun(recorder.result("interrupted")) from None
+    return recorder.result(note)
+
+
+def run_jobs(
+    jobs: Sequence[Job],
+    workers: int,
+    on_result: Callable[[int, Result], None],
+    watch: Watcher | None = None,
+) -> None:
+    """Run the jobs side by side, and hand each result with its index to `on_result` at once.
+
+    An interrupt, or a failure of `on_result`, ends the runs under way without reporting them.
+    """
+    pool, stopping = Pool(), threading.Event()
+
+    def work(index: int) -> None:
+        result = run_job(jobs[index], watch, pool)
+        if not stopping.is_set():
+            on_result(index, result)
+
+    with ThreadPoolExecutor(workers) as threads:
+        try:
+            for future in as_completed([threads.submit(work, i) for i in range(len(jobs))]):
+                future.result()
+        finally:
+            stopping.set()
+            threads.shutdown(wait=False, cancel_futures=True)
+            pool.close()

@@ -1,0 +1,35 @@
+"""A worker process: takes jobs on standard input, and sends their events on standard output."""
+
+import os
+import pickle
+import sys
+import threading
+
+from optgap.run import Event
+from optgap.runner.job import execute
+
+
+def serve() -> None:
+    """Run jobs until the supervisor hangs up."""
+    # The channels move aside, so that nothing a method prints or reads can touch them.
+    jobs, events = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sending = threading.Lock()
+
+    def emit(event: Event) -> None:
+        with sending:
+            events.write(pickle.dumps(event))
+            events.flush()
+
+    while True:
+        try:
+            job = pickle.load(jobs)
+        except EOFError:
+            return
+        execute(job, emit)
+        sys.stdout.flush()
+
+
+if __name__ == "__main__":
+    serve()

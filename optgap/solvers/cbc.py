@@ -1,0 +1,144 @@
+"""CBC as a child process, with its log read as it comes and its answer verified.
+
+CBC ignores its time limit in the root LP, and after a timeout may write out a fractional point as
+if it were a solution. So it is killed when late, and a point counts only if the model accepts it.
+"""
+
+import math
+import re
+import subprocess
+import tempfile
+import threading
+from pathlib import Path
+
+import numpy as np
+
+from optgap.errors import MethodError
+from optgap.solvers.base import INFEASIBLE, RELATIVE_GAP, UNSOLVED, Model, Outcome, Request, stopped
+from optgap.solvers.locate import find_cbc
+from optgap.solvers.matrix import Matrix, Vector, to_matrix
+
+_GRACE_SECONDS = 0.5
+_VALUE = r"(-?\d[\d.]*(?:e[+-]?\d+)?)"
+_ROOT_BOUND = re.compile(rf"^Continuous objective value is {_VALUE}")
+_TREE_BOUND = re.compile(rf"^Cbc00(?:10|05)I .*best possible {_VALUE}")
+
+
+def solve(model: Model, request: Request) -> Outcome:
+    """Solve a linear model."""
+    matrix = to_matrix(model, request.relax)
+    with tempfile.TemporaryDirectory(prefix="optgap-") as name:
+        folder = Path(name)
+        (folder / "model.mps").write_text(_mps(matrix))
+        if not request.time_left():
+            return UNSOLVED
+        bound, late = _execute(folder, matrix, request)
+        if late:
+            return stopped(False, bound)
+        try:
+            verdict = (folder / "status.txt").read_text().partition("\n")[0]
+            values = _read_values(folder / "values.bin", len(matrix.variables))
+        except (OSError, ValueError):
+            raise MethodError("CBC ended without writing its answer") from None
+    if verdict.startswith(("Infeasible", "Integer infeasible")):
+        # Preprocessing that runs out of time also ends in this word.
+        return INFEASIBLE if request.time_left() else stopped(False, bound)
+    if not verdict.startswith(("Optimal", "Stopped")):
+        raise MethodError(f"CBC ended with: {verdict}")
+    found = "no integer solution" not in verdict and matrix.accepts(values)
+    if found:
+        matrix.load(values)
+        request.on_solution()
+    if found and verdict.startswith("Optimal"):
+        objective = float(matrix.cost @ values)
+        return Outcome("optimal", objective - RELATIVE_GAP * abs(objective) + matrix.offset)
+    return stopped(found, bound)
+
+
+def _execute(folder: Path, matrix: Matrix, request: Request) -> tuple[float, bool]:
+    """Run CBC. Returns the best bound in its log, and whether it had to be killed."""
+    seconds = min(request.time_left(), 1e6)
+    options = {
+        "seconds": seconds,
+        "timeMode": "elapsed",
+        "ratioGap": RELATIVE_GAP,
+        "increment": RELATIVE_GAP,
+        "randomCbcSeed": request.seed % 2**30 + 1,
+        # The preprocessing of CBC 2.10.3 cuts off the optima of some big-M models.
+        "preprocess": "off",
+    }
+    command = [str(find_cbc()), "model.mps"]
+    for option, value in options.items():
+        command += [f"-{option}", str(value)]
+    command += ["-solve", "-solution", "status.txt", "-saveSolution", "values.bin"]
+    bound, late = -math.inf, threading.Event()
+    with subprocess.Popen(
+        command,
+        cwd=folder,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
+    ) as process:
+
+        def kill() -> None:
+            late.set()
+            process.kill()
+
+        timer = threading.Timer(seconds + _GRACE_SECONDS, kill)
+        timer.start()
+        try:
+            for line in process.stdout or ():
+                bound = max(bound, logged_bound(line) + matrix.offset)
+                request.on_bound(bound)
+        except BaseException:
+            process.kill()
+            raise
+        finally:
+            timer.cancel()
+    return bound, late.is_set()
+
+
+def logged_bound(line: str) -> float:
+    """The bound in a line of the log, less what printing may have rounded up."""
+    for pattern, digits in ((_ROOT_BOUND, 6), (_TREE_BOUND, 8)):
+        if (match := pattern.match(line)) and abs(value := float(match[1])) < 1e30:
+            return value - abs(value) * 5 * 10.0**-digits
+    return -math.inf
+
+
+def _read_values(path: Path, columns: int) -> Vector:
+    """The binary file holds two counts, the objective, two arrays by row and two by column."""
+    raw = path.read_bytes()
+    rows, found = np.frombuffer(raw, dtype=np.intc, count=2).tolist()
+    if found != columns:
+        raise ValueError(path)
+    return np.frombuffer(raw, dtype=np.float64, count=columns, offset=16 + 16 * rows)
+
+
+def _mps(matrix: Matrix) -> str:
+    """Free MPS at full precision. The offset is left out, as readers differ on its sign."""
+    limits = list(zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True))
+    lines = ["NAME optgap FREE", "ROWS", " N cost"]
+    for i, (low, high) in enumerate(limits):
+        lines.append(f" {'E' if low == high else 'G' if high == math.inf else 'L'} r{i}")
+    lines.append("COLUMNS")
+    starts, rows, data = (
+        a.tolist() for a in (matrix.rows.indptr, matrix.rows.indices, matrix.rows.data)
+    )
+    for j, cost in enumerate(matrix.cost.tolist()):
+        entries = [f" x{j} r{rows[k]} {data[k]!r}" for k in range(starts[j], starts[j + 1])]
+        entries.append(f" x{j} cost {cost!r}")
+        if matrix.integer[j]:
+            entries = [" m 'MARKER' 'INTORG'", *entries, " m 'MARKER' 'INTEND'"]
+        lines += entries
+    lines.append("RHS")
+    lines += [
+        f" b r{i} {low if high == math.inf else high!r}" for i, (low, high) in enumerate(limits)
+    ]
+    lines.append("BOUNDS")
+    for j, (low, high) in enumerate(zip(matrix.lower.tolist(), matrix.upper.tolist(), strict=True)):
+        lines.append(f" MI b x{j}" if low == -math.inf else f" LO b x{j} {low!r}")
+        lines.append(f" PL b x{j}" if high == math.inf else f" UP b x{j} {high!r}")
+    return "\n".join([*lines, "ENDATA", ""])

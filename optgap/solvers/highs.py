@@ -1,0 +1,95 @@
+"""HiGHS through highspy, whose callbacks give the trace that Pyomo's interfaces do not."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+
+from optgap.errors import MethodError
+from optgap.solvers.base import INFEASIBLE, RELATIVE_GAP, UNSOLVED, Model, Outcome, Request, stopped
+from optgap.solvers.matrix import Matrix, to_matrix
+
+_Status = highspy.HighsModelStatus
+
+
+def solve(model: Model, request: Request) -> Outcome:
+    """Solve a linear model."""
+    matrix = to_matrix(model, request.relax)
+    highs = to_highs(matrix)
+    is_mip = bool(matrix.integer.any())
+    highs.setOptionValue("random_seed", request.seed % 2**31)
+    highs.setOptionValue("mip_rel_gap", RELATIVE_GAP)
+    highs.setOptionValue("mip_abs_gap", RELATIVE_GAP)
+    highs.setOptionValue("mip_feasibility_tolerance", 1e-7)
+    if request.warm and (start := _completed_start(matrix, request)) is not None:
+        highs.setSolution(start)
+
+    def on_solution(event: Any) -> None:
+        matrix.load(event.data_out.mip_solution)
+        request.on_solution()
+
+    def on_progress(event: Any) -> None:
+        if math.isfinite(event.data_out.mip_dual_bound):
+            request.on_bound(event.data_out.mip_dual_bound)
+        if not request.time_left():
+            event.interrupt()
+
+    highs.cbMipImprovingSolution += on_solution
+    highs.cbMipInterrupt += on_progress
+    if not request.time_left():
+        return UNSOLVED
+    highs.setOptionValue("time_limit", request.time_left())
+    highs.run()
+
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _Status.kInfeasible:
+        return INFEASIBLE
+    if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
+        raise MethodError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    if found:
+        matrix.load(highs.getSolution().col_value)
+        request.on_solution()
+    if status == _Status.kOptimal:
+        return Outcome("optimal", info.mip_dual_bound if is_mip else info.objective_function_value)
+    # Stopped before its search began, HiGHS leaves a default in the place of the bound.
+    searched = is_mip and info.mip_node_count >= 0 and math.isfinite(info.mip_dual_bound)
+    return stopped(found, info.mip_dual_bound if searched else -math.inf)
+
+
+def _completed_start(matrix: Matrix, request: Request) -> Any:
+    """A whole solution with the start's integer values, if there is one.
+
+    HiGHS could complete the start itself, but would pass the bounds of that restricted model to
+    the callbacks as if they were the whole model's.
+    """
+    start = matrix.start()
+    columns, values = np.array(list(start), dtype=np.int32), np.array(list(start.values()))
+    highs = to_highs(matrix)
+    highs.changeColsBounds(len(start), columns, values, values)
+    highs.setOptionValue("time_limit", request.time_left() / 4)
+    highs.run()
+    found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+    return highs.getSolution() if found else None
+
+
+def to_highs(matrix: Matrix) -> Any:
+    """A silent, single-threaded HiGHS that holds the model."""
+    lp = highspy.HighsLp()
+    lp.num_row_, lp.num_col_ = matrix.rows.shape
+    lp.col_cost_, lp.offset_ = matrix.cost, matrix.offset
+    lp.col_lower_, lp.col_upper_ = matrix.lower, matrix.upper
+    lp.row_lower_, lp.row_upper_ = matrix.row_lower, matrix.row_upper
+    lp.a_matrix_.start_ = matrix.rows.indptr
+    lp.a_matrix_.index_ = matrix.rows.indices
+    lp.a_matrix_.value_ = matrix.rows.data
+    if matrix.integer.any():
+        kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
+        lp.integrality_ = [kinds[whole] for whole in matrix.integer.tolist()]
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    if highs.passModel(lp) == highspy.HighsStatus.kError:
+        raise MethodError("HiGHS refused the model; some of its numbers may be too large")
+    return highs
