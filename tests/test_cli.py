@@ -32,8 +32,8 @@ def test_solve_prints_one_json_object_that_check_takes(tmp_path):
         picture,
     )
     record = json.loads(done.stdout)
-    keys = "problem instance method seed status objective lower_bound seconds evaluations solution trace"
-    assert set(keys.split()) <= set(record)
+    keys = "problem instance method seed status objective lower_bound seconds evaluations"
+    assert {*keys.split(), "solution", "trace"} <= set(record)
     assert (done.returncode, record["status"], record["objective"]) == (
         0,
         "optimal",

@@ -134,8 +134,19 @@ def test_solvers_agree_on_optimum_relaxation_and_infeasibility(solver):
     assert solve(knapsack(-1)) == ("infeasible", math.inf)
 
 
+def test_highs_presolve_is_not_believed_on_infeasibility():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(bounds=(17.81, 17.81 * (1 + 1e-9)))
+    model.steps = pyo.Var(within=pyo.NonNegativeIntegers)
+    model.whole = pyo.Constraint(expr=model.x == 0.01 * model.steps)
+    model.cost = pyo.Objective(expr=model.x)
+    outcome = solve_model(model, "highs", Request(lambda: 30), Clock(lambda _: None))
+    assert outcome == ("optimal", close(17.81))
+
+
 def test_a_fractional_or_violating_point_is_no_solution():
-    matrix = to_matrix(knapsack())
+    model = knapsack()
+    matrix = to_matrix(model)
 
     def point(*x):
         values = dict(zip(("x[0]", "x[1]", "x[2]"), x, strict=True))

@@ -42,6 +42,6 @@ PROBLEM = Problem(
     demo=Demo(
         methods=("ga", "heuristic", "exact"),
         builtin=("yang-1", "yang-2"),
-        generated=({"size": 4, "empty_trips": True},),
+        generated=({"size": 5, "vehicles": 2, "empty_trips": True},),
     ),
 )

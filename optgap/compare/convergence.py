@@ -44,9 +44,7 @@ def convergence(case: Case, bracket: Bracket, colours: Mapping[str, str], object
         entries.append((line, f"best bound {wording.value(bracket.lower.value)}"))
         levels.append(bracket.lower.value)
     if levels:
-        # Early solutions can be many times worse; the final values set the scale.
-        span = max(max(levels) - min(levels), 0.05 * abs(max(levels)), 1e-6)
-        axes.set_ylim(min(levels) - 0.25 * span, max(levels) + 0.6 * span)
+        axes.set_ylim(*_window(levels, drawn))
     longest = max((result.seconds for result in drawn), default=1.0)
     axes.set(xscale="log", xlabel="seconds", ylabel=objective)
     axes.set_xlim(0.9 * _EARLIEST, 1.2 * max(longest, 10 * _EARLIEST))
@@ -55,6 +53,17 @@ def convergence(case: Case, bracket: Bracket, colours: Mapping[str, str], object
     axes.yaxis.set_major_formatter("{x:,.10g}")
     legend(figure, entries)
     return figure
+
+
+def _window(levels: list[float], drawn: list[Result]) -> tuple[float, float]:
+    """Early solutions can be many times worse, so the final values set the scale if they differ."""
+    low, high = min(levels), max(levels)
+    span = high - low
+    if span <= 1e-4 * abs(high):
+        traced = [p.objective for r in drawn for p in r.trace if p.objective is not None]
+        reach = max((abs(value - high) for value in traced), default=0.0)
+        span = min(max(2 * reach, 0.01 * abs(high)), 0.4 * abs(high)) or 1.0
+    return low - 0.25 * span, high + 0.6 * span
 
 
 def _steps(axes: Any, result: Result, side: str, **style: Any) -> None:

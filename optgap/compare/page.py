@@ -51,6 +51,7 @@ def render_page(study: Study, evidence: Evidence, judged: Judged) -> str:
         comparisons=sum(bracket.comparisons for _, bracket in judged),
         scale=widest if widest > 0 else 1.0,
         details=details,
+        unfolded=[f"instance-{i}" for i in by_interest[:2]],
         anchors={detail["label"]: detail["anchor"] for detail in details},
         seeds=sorted({run.result.seed for run in runs}),
         budgets=sorted({run.budget for run in runs} - {""}),

@@ -80,6 +80,14 @@ def require_size(formulation: Formulation, instance: Instance) -> None:
         )
 
 
+def with_room(limit: float) -> float:
+    """A limit that an optimum may just reach, eased well beyond the solvers' tolerances.
+
+    A limit that lies within them of the optimum can make presolve call the model infeasible.
+    """
+    return limit + 1e-3 * abs(limit)
+
+
 def held(variable: Any) -> float:
     """A variable's value. One that stands in no row gets none from the solver, and counts as 0."""
     return float(variable.value or 0.0)

@@ -41,10 +41,16 @@ def solve(model: Model, request: Request) -> Outcome:
         return UNSOLVED
     highs.setOptionValue("time_limit", request.time_left())
     highs.run()
+    if highs.getModelStatus() == _Status.kInfeasible:
+        # Presolve can err where limits nearly meet, so its word gets a second opinion.
+        highs.clearSolver()
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("time_limit", request.time_left() / 4)
+        highs.run()
+        if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+            return INFEASIBLE
 
     status, info = highs.getModelStatus(), highs.getInfo()
-    if status == _Status.kInfeasible:
-        return INFEASIBLE
     if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
         raise MethodError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible

@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 
 from optgap.formulations.agv_job_shop import families
 from optgap.formulations.agv_job_shop.network import Network
+from optgap.formulations.base import with_room
 from optgap.formulations.devices import Expression, row
 from optgap.solvers.base import Model
 
@@ -34,12 +35,12 @@ def finite(value: float) -> float:
 def _drop_hopeless_options(model: Model, net: Network, upper: float) -> None:
     for o, k in model.options:
         length = net.head[o][k] + net.time[o][k] + net.tail[o][k]
-        if math.isinf(length) or length > upper * (1 + 1e-9):
+        if math.isinf(length) or length > with_room(upper):
             model.x[o, k].setub(0)
 
 
 def _whole_makespan(model: Model, step: float, upper: float) -> None:
-    model.makespan.setub(upper * (1 + 1e-9))
+    model.makespan.setub(with_room(upper))
     if step and upper / step <= 10_000:
         model.steps = pyo.Var(within=pyo.NonNegativeIntegers, doc="the makespan in time steps")
 

@@ -4,6 +4,7 @@ import math
 from functools import cached_property
 from itertools import combinations
 
+from optgap.formulations.base import with_room
 from optgap.problems.agv_job_shop.model import JobShop
 
 Leg = tuple[int, int]
@@ -70,7 +71,7 @@ class Network:
         """Time enough to do everything in a row, each task in its slowest way."""
         longest_drive = max(map(max, self.travel)) if self.shop.empty_trips and self.travel else 0
         trips = (max(self.travel[a][b] for a, b in legs) + longest_drive for legs in self.legs)
-        return sum(max(times.values()) for times in self.time) + sum(trips)
+        return with_room(sum(max(times.values()) for times in self.time) + sum(trips))
 
     @cached_property
     def head(self) -> list[dict[int, float]]:

@@ -9,7 +9,7 @@ from optgap.formulations.agv_job_shop import families, loads
 from optgap.formulations.agv_job_shop.decode import decode
 from optgap.formulations.agv_job_shop.loads import finite
 from optgap.formulations.agv_job_shop.network import Network
-from optgap.formulations.base import Formulation
+from optgap.formulations.base import Formulation, with_room
 from optgap.formulations.devices import Expression
 from optgap.problems.agv_job_shop.model import JobShop, Schedule
 from optgap.solvers.base import Model
@@ -18,7 +18,7 @@ from optgap.solvers.base import Model
 def build(shop: JobShop, upper: float = math.inf) -> Model:
     """The schedules that end by `upper`."""
     net = Network(shop)
-    horizon = min(upper, net.horizon) * (1 + 1e-9)
+    horizon = with_room(min(upper, net.horizon))
     model = loads.build(net, upper)
     families.job_timing(model, net, horizon)
     _time_windows(model, net, horizon)
