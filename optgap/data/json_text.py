@@ -30,6 +30,8 @@ def parse_json(text: str, file: object = None) -> Any:
     except json.JSONDecodeError as error:
         cut_short = not text[error.pos :].strip()
         cause = "the file ends too early" if cut_short else error.msg.removesuffix(" at")
+        if not cut_short and text[error.pos] in "]}" and text[: error.pos].rstrip().endswith(","):
+            cause = "a comma stands before the closing bracket"
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"not valid JSON: {cause[0].lower()}{cause[1:]}", file, place) from None
     except InputError as error:

@@ -10,7 +10,7 @@ from pathlib import Path
 from optgap.data.text import ascii_digits, parse_number, read_text
 from optgap.errors import InputError
 
-_BLANKS = {"", "-", "na", "n/a", "null", "none"}
+_BLANKS = {"", "-", "na", "n/a", "nan", "null", "none"}
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?"),

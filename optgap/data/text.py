@@ -20,7 +20,8 @@ _MARKS = (
 _TO_ASCII: dict[int, str | None] = {
     **{zero + digit: str(digit) for zero in (0x0660, 0x06F0, 0xFF10) for digit in range(10)},
     0x066B: ".",  # the Arabic decimal separator
-    0x2212: "-",
+    0xFF0E: ".",
+    **dict.fromkeys((0x2212, 0xFF0D), "-"),
     **dict.fromkeys((0x00A0, 0x2009, 0x202F, 0x3000), " "),
     **dict.fromkeys((0x061C, 0x200B, 0x200E, 0x200F, 0xFEFF)),  # invisible marks
 }
