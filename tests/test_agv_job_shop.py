@@ -3,7 +3,7 @@
 import copy
 
 import pytest
-from support import close
+from support import close, tiny
 
 import optgap
 
@@ -129,6 +129,11 @@ def test_instant_trips_cannot_carry_each_other_without_a_vehicle(method):
         "return_to_depot": False,
     }
     assert optgap.solve(shop, method, evaluations=500).objective == 51
+
+
+def test_cbc_keeps_an_optimum_that_its_probing_cuts_off():
+    shop, optimum = tiny("agv-job-shop", 361)
+    assert optgap.solve(shop, "tight:cbc").objective == optimum == 31
 
 
 def test_the_papers_bounds_are_shown_as_published_and_never_used():

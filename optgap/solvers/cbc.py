@@ -64,7 +64,8 @@ def _execute(folder: Path, matrix: Matrix, request: Request) -> tuple[float, boo
         "ratioGap": RELATIVE_GAP,
         "increment": RELATIVE_GAP,
         "randomCbcSeed": request.seed % 2**30 + 1,
-        # The preprocessing of CBC 2.10.3 cuts off the optima of some big-M models.
+        # The probing of CBC 2.10.3 cuts off the optima of some big-M models; preprocessing uses it.
+        "probing": "off",
         "preprocess": "off",
     }
     command = [str(find_cbc()), "model.mps"]
