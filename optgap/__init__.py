@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any
 from optgap.version import __version__
 
 if TYPE_CHECKING:
-    from optgap.api.single import bound, check, generate, load, plot, save, solve
+    from optgap.api.single import bound, check, generate, load, plot, save, simulate, solve
     from optgap.api.studies import compare, demo, report
     from optgap.compare.study import Study
     from optgap.errors import InputError, InputWarning
     from optgap.problems.base import Instance
+    from optgap.problems.simulation import Simulation
     from optgap.problems.verdict import Check
     from optgap.runner.result import Bounds, Result
 
@@ -25,6 +26,7 @@ __all__ = [
     "InputWarning",
     "Instance",
     "Result",
+    "Simulation",
     "Study",
     "__version__",
     "bound",
@@ -36,15 +38,17 @@ __all__ = [
     "plot",
     "report",
     "save",
+    "simulate",
     "solve",
 ]
 
 _HOMES = {
-    "api.single": ("bound", "check", "generate", "load", "plot", "save", "solve"),
+    "api.single": ("bound", "check", "generate", "load", "plot", "save", "simulate", "solve"),
     "api.studies": ("compare", "demo", "report"),
     "compare.study": ("Study",),
     "errors": ("InputError", "InputWarning"),
     "problems.base": ("Instance",),
+    "problems.simulation": ("Simulation",),
     "problems.verdict": ("Check",),
     "runner.result": ("Bounds", "Result"),
 }

@@ -74,10 +74,9 @@ class Problem:
     formulations: Mapping[str, FormulationPart]
     """The first is the strongest."""
     bounds: Mapping[str, BoundPart]
-    exact: Part = Part(
-        "optgap.hybrids.exact:exact",
-        "the strongest heuristic and the bounds, then the tight model on HiGHS from that start",
-    )
+    prover: BoundPart | None = None
+    """A way to a proof that is stronger than the first formulation on HiGHS. It may report
+    solutions too."""
     generators: Mapping[str, Part] = field(default_factory=dict)
     """Each is `function(rng, *, sizes...) -> dict`. The first is the default."""
     readers: tuple[Lazy, ...] = ()
@@ -85,6 +84,8 @@ class Problem:
     builtin: tuple[str, ...] = ()
     figure: Lazy | None = None
     """`function(instance, solution) -> matplotlib.figure.Figure`."""
+    simulate: Lazy | None = None
+    """`function(instance, solution, samples, seed) -> Simulation`."""
     demo: Demo | None = None
 
 

@@ -1,4 +1,4 @@
-"""One instance at a time: load, generate, solve, check, bound and plot."""
+"""One instance at a time: load, generate, solve, check, bound, plot and simulate."""
 
 import os
 from pathlib import Path
@@ -8,10 +8,11 @@ from optgap.data.files import write_atomically
 from optgap.data.json_text import format_json
 from optgap.data.load import InstanceSource, SolutionSource, load_instance, load_solution
 from optgap.errors import InputError
-from optgap.problems.base import Instance
+from optgap.problems.base import Instance, Solution
+from optgap.problems.simulation import Simulation
 from optgap.problems.verdict import Check
-from optgap.registry import get_problem, resolve
-from optgap.runner.job import DEFAULT_TIME_LIMIT, make_job
+from optgap.registry import get_problem, problems, resolve
+from optgap.runner.job import DEFAULT_TIME_LIMIT, make_job, require_whole
 from optgap.runner.methods import ALL_BOUNDS, parse_method
 from optgap.runner.pool import run_job
 from optgap.runner.result import Bounds, Result
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FilePath = str | os.PathLike[str]
+
+_MAX_SAMPLES = 10_000_000
 
 
 def load(source: InstanceSource, /, **changes: Any) -> Instance:
@@ -78,14 +81,39 @@ def plot(
     draw = get_problem(loaded.problem).figure
     if draw is None:
         raise InputError(f"{loaded.problem} has no figure")
-    parsed = load_solution(loaded, _unwrapped(solution))
-    if violations := check(loaded, parsed).violations:
-        raise InputError(f"only a feasible solution can be drawn; this breaks {violations[0]}")
+    parsed = _feasible(loaded, solution)
     with style.styled():
         figure = resolve(draw)(loaded, parsed)
         if path is not None:
             style.save(figure, Path(path))
     return figure
+
+
+def simulate(
+    instance: InstanceSource,
+    solution: SolutionSource | Result,
+    *,
+    samples: int = 10_000,
+    seed: int = 0,
+) -> Simulation:
+    """Evaluate a feasible solution by Monte Carlo, where the problem has random data."""
+    loaded = load_instance(instance)
+    function = get_problem(loaded.problem).simulate
+    if function is None:
+        offered = ", ".join(name for name, problem in problems().items() if problem.simulate)
+        raise InputError(f"{loaded.problem} has no simulation; there is one for {offered}")
+    if require_whole("samples", samples, 2) > _MAX_SAMPLES:
+        raise InputError(f"samples must be at most {_MAX_SAMPLES:,}")
+    parsed = _feasible(loaded, solution)
+    return resolve(function)(loaded, parsed, samples, require_whole("seed", seed, 0))
+
+
+def _feasible(instance: Instance, solution: SolutionSource | Result) -> Solution:
+    parsed = load_solution(instance, _unwrapped(solution))
+    if violations := check(instance, parsed).violations:
+        file = solution if isinstance(solution, str | os.PathLike) else None
+        raise InputError(f"the solution must be feasible, but breaks {violations[0]}", file)
+    return parsed
 
 
 def _unwrapped(solution: SolutionSource | Result) -> SolutionSource:

@@ -18,6 +18,10 @@ from optgap.cli.options import (
     show,
 )
 
+SolutionFile = Annotated[
+    Path, typer.Argument(metavar="SOLUTION", help="A solution, or the output of 'solve --json'.")
+]
+
 
 def solve(
     instance: InstanceName,
@@ -59,10 +63,7 @@ def solve(
 
 def check(
     instance: InstanceName,
-    solution: Annotated[
-        Path,
-        typer.Argument(metavar="SOLUTION", help="A solution, or the output of 'solve --json'."),
-    ],
+    solution: SolutionFile,
     changes: Changes = None,
     as_json: AsJson = False,
 ) -> None:
@@ -82,6 +83,19 @@ def bound(
     bounds = optgap.bound(optgap.load(instance, **settings(changes)), time_limit=time_limit)
     show(bounds, as_json)
     raise typer.Exit(1 if bounds.status in ("error", "invalid") else 0)
+
+
+def simulate(
+    instance: InstanceName,
+    solution: SolutionFile,
+    samples: Annotated[int, typer.Option(metavar="N", help="How many to draw.")] = 10_000,
+    seed: Seed = 0,
+    changes: Changes = None,
+    as_json: AsJson = False,
+) -> None:
+    """Evaluate a solution by Monte Carlo, where the problem has random data."""
+    loaded = optgap.load(instance, **settings(changes))
+    show(optgap.simulate(loaded, solution, samples=samples, seed=seed), as_json)
 
 
 def generate(

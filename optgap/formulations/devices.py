@@ -19,6 +19,9 @@ class Terms(Protocol):
     def both(self, *binaries: Expression) -> Expression:
         """The product of binary variables."""
 
+    def gated(self, binary: Expression, variable: Expression) -> Expression:
+        """A binary times a variable that lies from 0 to its upper bound."""
+
 
 class Nonlinear:
     """Leaves the terms as they are."""
@@ -28,6 +31,9 @@ class Nonlinear:
 
     def both(self, *binaries: Expression) -> Expression:
         return pyo.prod(binaries)
+
+    def gated(self, binary: Expression, variable: Expression) -> Expression:
+        return binary * variable
 
 
 class Linearised:
@@ -40,6 +46,20 @@ class Linearised:
         model.product_of_binaries = pyo.ConstraintList(
             doc="A product of binaries is at most each factor, and is 1 when all of them are."
         )
+        model.gate = pyo.VarList(within=pyo.NonNegativeReals)
+        model.binary_times_variable = pyo.ConstraintList(
+            doc="A binary times a variable is 0 if the binary is, and else equals the variable."
+        )
+
+    def gated(self, binary: Expression, variable: Expression) -> Expression:
+        key = frozenset((id(binary), id(variable)))
+        if key not in self._products:
+            product = self._products[key] = self.model.gate.add()
+            rows = self.model.binary_times_variable
+            rows.add(product <= variable.ub * binary)
+            rows.add(product <= variable)
+            rows.add(product >= variable - variable.ub * (1 - binary))
+        return self._products[key]
 
     def both(self, *binaries: Expression) -> Expression:
         factors = {id(binary): binary for binary in binaries}

@@ -20,6 +20,8 @@ Factor = Annotated[float, Field(ge=0, le=1e6)]
 Population = Annotated[int, Field(ge=2, le=10_000)]
 Iterations = Annotated[int, Field(ge=0, le=10**15)]
 """Where it limits a search, 0 leaves the end to the budget."""
+Rounds = Annotated[int, Field(ge=1, le=10**15)]
+"""Iterations of a search whose parameters change as they pass."""
 
 Progress = Any
 """A record of `evaluations`, `pause_at`, `budget`, `best` and `finished`: see `new_progress`."""

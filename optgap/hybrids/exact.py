@@ -2,26 +2,28 @@
 
 import math
 
-from optgap.bounds.compute import quick_bounds, timed_bounds
+from optgap.bounds.compute import compute, quick_bounds, timed_bounds
 from optgap.bounds.relaxation import strongest_formulation
 from optgap.formulations.base import solve_formulation
 from optgap.problems.base import Instance
-from optgap.registry import resolve
+from optgap.registry import BoundPart, resolve
 from optgap.run import Bound, Run
 
 _FIRST_EVALUATIONS = 500_000
 
 
 def exact(instance: Instance, run: Run) -> None:
-    """Bounds, a short search, then the strongest model on HiGHS from the search's solution.
+    """Bounds, a short search, then a proof that starts from the search's solution.
 
-    If the model cannot be built in time, the search gets the rest of it.
+    If the proof gives up early, as when a model cannot be built, the search gets the time left.
     """
     quick_bounds(instance, run)
     search(instance, run, 0.15 * run.time_left())
-    with run.portion(0.25 * run.time_left()):
-        timed_bounds(instance, run, with_lp=False)
-    if not branch_and_bound(instance, run) and not run.closed:
+    if run.problem.prover is None:
+        with run.portion(0.25 * run.time_left()):
+            timed_bounds(instance, run, with_lp=False)
+    prove(instance, run)
+    if run.time_left() and not run.closed:
         run.seed += 1
         run_heuristic(instance, run)
 
@@ -29,13 +31,13 @@ def exact(instance: Instance, run: Run) -> None:
 def bracket(instance: Instance, run: Run) -> None:
     """What `optgap bound` does: every bound by name, and a checked solution as the upper one."""
     quick_bounds(instance, run)
-    with run.portion(0.6 * run.time_left()):
+    with run.portion((0.25 if run.problem.prover else 0.6) * run.time_left()):
         timed_bounds(instance, run)
     began = run.clock.seconds()
     search(instance, run, 0.2 * run.time_left())
     if run.best is not None:
         run.emit(Bound("heuristic", "upper", run.upper, run.clock.seconds() - began))
-    branch_and_bound(instance, run)
+    prove(instance, run)
 
 
 def search(instance: Instance, run: Run, seconds: float) -> None:
@@ -59,19 +61,27 @@ def run_heuristic(instance: Instance, run: Run) -> None:
         heuristic(instance, run)
 
 
-def branch_and_bound(instance: Instance, run: Run) -> bool:
-    """Solve the strongest model from the run's best solution. False if it does not fit."""
-    if run.closed or not run.problem.formulations:
-        return False
+def prove(instance: Instance, run: Run) -> None:
+    """Run the problem's prover, or else solve its strongest model, from the best solution."""
+    if run.closed or not run.time_left():
+        return
+    name = "tree-search"
+    began, upper = run.clock.seconds(), run.upper
+    compute(name, run.problem.prover or _BRANCH_AND_BOUND, instance, run)
+    if run.upper < upper:
+        run.emit(Bound(name, "upper", run.upper, run.clock.seconds() - began))
+
+
+def branch_and_bound(instance: Instance, run: Run) -> float | None:
+    """What HiGHS proves of the strongest model, if there is one that can be built in time."""
+    if not run.problem.formulations:
+        return None
     with run.clock.stopped("imports"):
         formulation = strongest_formulation(run)
     if not formulation.fits(instance, run.time_left()):
-        return False
-    began, upper = run.clock.seconds(), run.upper
+        return None
     bound = solve_formulation(formulation, "highs", instance, run, warm=True).bound
-    seconds = run.clock.seconds() - began
-    if bound > -math.inf:
-        run.emit(Bound("branch-and-bound", "lower", run.report_bound(bound), seconds))
-    if run.upper < upper:
-        run.emit(Bound("branch-and-bound", "upper", run.upper, seconds))
-    return True
+    return bound if bound > -math.inf else None
+
+
+_BRANCH_AND_BOUND = BoundPart(branch_and_bound, "the strongest model on HiGHS", timed=True)

@@ -26,6 +26,7 @@ Whole = Annotated[int, Field(ge=-int(MAX_VALUE), le=int(MAX_VALUE)), _NUMERIC]
 Real = Annotated[float, _NUMERIC]
 Index = Annotated[int, Field(ge=0, le=MAX_DIMENSION), _NUMERIC]
 Dimension = Annotated[int, Field(ge=1, le=MAX_DIMENSION), _NUMERIC]
+Quantity = Annotated[int, Field(ge=0, le=10**9), _NUMERIC]
 Amount = Annotated[float, Field(ge=0, le=MAX_VALUE), _NUMERIC]
 Positive = Annotated[float, Field(gt=0, le=MAX_VALUE), _NUMERIC]
 

@@ -1,8 +1,12 @@
 """What a checker says of a solution."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
+
+_SHOWN = 8
+"""Violations of one rule in the text for people. The JSON lists all."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,11 @@ class Check:
         if self.objective is not None:
             lines[0] += f", objective {number(self.objective)}"
         lines += [f"  {name}: {number(value)}" for name, value in self.terms.items()]
-        lines += [f"  broken rule {violation}" for violation in self.violations]
+        for rule, times in Counter(violation.rule for violation in self.violations).items():
+            broken = [violation for violation in self.violations if violation.rule == rule]
+            lines += [f"  broken rule {violation}" for violation in broken[:_SHOWN]]
+            if times > _SHOWN:
+                lines.append(f"  ... and {times - _SHOWN} more of {rule}")
         return "\n".join(lines)
 
 

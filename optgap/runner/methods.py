@@ -50,7 +50,8 @@ def method_names(problem: Problem) -> dict[str, str]:
     names = {}
     if problem.heuristics:
         names["heuristic"] = f"the strongest search: {next(iter(problem.heuristics))}"
-    names["exact"] = problem.exact.summary
+    proof = problem.prover.summary if problem.prover else "the strongest model on HiGHS"
+    names["exact"] = f"the bounds and the strongest search, then {proof}"
     names |= {name: part.summary for name, part in problem.heuristics.items()}
     for name, part in problem.formulations.items():
         for solver_name, solver in SOLVERS.items():
@@ -72,7 +73,7 @@ def parse_method(problem: Problem, label: str) -> Method:
     if name in problem.heuristics:
         target = problem.heuristics[name].target
     elif name == "exact":
-        target = problem.exact.target
+        target = "optgap.hybrids.exact:exact"
     elif formulation in problem.formulations:
         _require_suitable_solver(problem, formulation, solver if colon else None)
         target, arguments = _FORMULATION, (formulation, solver)

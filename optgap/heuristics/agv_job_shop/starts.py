@@ -115,7 +115,10 @@ def blend(shop: Shop, draft: Draft, first: Plan, second: Plan, noise: float, rng
     sort_by(plan.order, key)
     clear(shop, draft.table, plan.option)
     for task in plan.order:
-        _place(shop, draft.table, plan, task)
+        if shop.is_trip[task] and uniform(rng) < noise / 2:
+            place_trip(shop, draft.table, plan, task, shop.machines + below(rng, shop.vehicles))
+        else:
+            _place(shop, draft.table, plan, task)
 
 
 @kernel

@@ -30,7 +30,7 @@ from optgap.problems.agv_job_shop.model import JobShop
 from optgap.run import Run
 
 _NOISE = 0.05
-"""The largest share of machine choices that a restart redraws."""
+"""The largest share of machine choices that a restart redraws, unless the shop is tiny."""
 _CLOSE = 0.05
 """Two plans are close if they differ in at most this share of the tasks."""
 _STALE = 10
@@ -155,7 +155,7 @@ def _restart(
     else:
         first = below(rng, state.size)
         second = other_than(rng, state.size, first)
-        noise = _NOISE * uniform(rng)
+        noise = max(_NOISE, 6 / shop.tasks) * uniform(rng)
         blend(shop, draft, _row(pool.plans, first), _row(pool.plans, second), noise, rng)
     load(shop, g, draft.plan)
     scan.rules.weight = settings.workload * uniform(rng)

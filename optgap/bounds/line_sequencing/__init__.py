@@ -1,0 +1,1 @@
+"""Bounds and the dynamic programme of the mixed-model line."""

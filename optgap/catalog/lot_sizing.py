@@ -1,0 +1,44 @@
+"""The parts of lot sizing in a hybrid flow shop."""
+
+from optgap.registry import BoundPart, Demo, FormulationPart, Part, Problem
+
+_MODELS = "optgap.formulations.lot_sizing"
+_SEARCHES = "optgap.heuristics.lot_sizing"
+_BOUNDS = "optgap.bounds.lot_sizing"
+
+PROBLEM = Problem(
+    name="lot-sizing",
+    summary="lot sizing and scheduling in a hybrid flow shop",
+    paper="Fallah Sanami, Ramezanian and Shafiei Nikabadi (2016)",
+    objective="cost",
+    instance="optgap.problems.lot_sizing.model:Plant",
+    solution="optgap.problems.lot_sizing.model:LotPlan",
+    check="optgap.problems.lot_sizing.check:check",
+    heuristics={
+        "anneal": Part(
+            f"{_SEARCHES}.anneal:anneal", "annealing over schedules, with an LP for lots"
+        ),
+        "pso": Part(f"{_SEARCHES}.pso:pso", "the paper's particle swarm"),
+        "ica": Part(f"{_SEARCHES}.ica:ica", "the paper's imperialist competition"),
+    },
+    formulations={
+        "tight": FormulationPart(f"{_MODELS}.tight:TIGHT", "lots split by machine, with caps"),
+        "linear": FormulationPart(f"{_MODELS}.paper:LINEAR", "the textbook linearisation"),
+        "minlp": FormulationPart(f"{_MODELS}.paper:MINLP", "the paper's model", linear=False),
+    },
+    bounds={
+        "buy-everything": BoundPart(f"{_BOUNDS}:buy_everything", "make nothing"),
+        "uncapacitated": BoundPart(f"{_BOUNDS}:uncapacitated", "each unit's cheapest source"),
+        "stage-loads": BoundPart(f"{_BOUNDS}:stage_loads", "an LP with stage loads and lot caps"),
+        "periods-apart": BoundPart(
+            f"{_BOUNDS}:periods_apart", "each period scheduled alone, at prices", timed=True
+        ),
+    },
+    generators={
+        "balanced": Part("optgap.data.lot_sizing:balanced", "making pays, and capacity binds"),
+        "paper": Part("optgap.data.lot_sizing:paper", "the paper's ranges"),
+    },
+    builtin=("tile",),
+    figure="optgap.figures.lot_sizing:plan_and_schedules",
+    demo=Demo(methods=("pso", "heuristic", "exact"), builtin=("tile",), generated=({},)),
+)

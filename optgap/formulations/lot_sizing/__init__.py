@@ -1,0 +1,1 @@
+"""Models of lot sizing in a hybrid flow shop."""

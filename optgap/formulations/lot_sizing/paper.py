@@ -1,0 +1,127 @@
+"""The model of Fallah Sanami, Ramezanian and Shafiei Nikabadi (2016), and its linearisation.
+
+They are the same text. `terms.gated(q, x)` is a binary times a continuous variable in `minlp`, and
+a new variable with three linear rows in `linear`.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import permutations
+
+import pyomo.environ as pyo
+
+from optgap.formulations.base import Formulation, held, with_room
+from optgap.formulations.devices import Expression, Linearised, Nonlinear, Terms
+from optgap.formulations.lot_sizing import families
+from optgap.problems.lot_sizing.arrays import Arrays, to_arrays
+from optgap.problems.lot_sizing.model import Plant
+from optgap.solvers.base import Model
+
+
+def build(plant: Plant, *, make_terms: Callable[[Model], Terms]) -> Model:
+    """Equations 1-14."""
+    data = to_arrays(plant)
+    model = families.index_sets(data)
+    terms, horizon = make_terms(model), with_room(float(data.capacity.max()))
+    slots, steps = (
+        (model.products, model.machines, model.periods),
+        (model.products, model.stages, model.periods),
+    )
+    for (j, _), lot in model.lot.items():
+        lot.setub(float(data.demand[j].sum()))
+    model.made = pyo.Var(
+        model.products, model.periods, within=pyo.Binary, doc="1 if there is a lot"
+    )
+    model.q = pyo.Var(*slots, within=pyo.Binary, doc="1 if the lot uses the machine")
+    model.start = pyo.Var(*slots, bounds=(0, horizon), doc="when the lot starts on the machine")
+    model.end = pyo.Var(*slots, bounds=(0, horizon), doc="when the lot ends on the machine")
+
+    def on_its_machine(times: Expression, j: int, s: int, t: int) -> Expression:
+        return sum(
+            terms.gated(model.q[j, s, k, t], times[j, s, k, t]) for k in range(data.machines[s])
+        )
+
+    def lot_on(j: int, s: int, k: int, t: int) -> Expression:
+        return terms.gated(model.q[j, s, k, t], model.lot[j, t])
+
+    @model.Constraint(model.products, model.periods)
+    def lot_is_made(m: Model, j: int, t: int) -> Expression:
+        """(3) A lot above zero is made."""
+        return m.lot[j, t] <= m.lot[j, t].ub * m.made[j, t]
+
+    @model.Constraint(*steps)
+    def one_machine(m: Model, j: int, s: int, t: int) -> Expression:
+        """(4) A lot that is made takes one machine at each stage."""
+        return sum(m.q[j, s, k, t] for k in range(data.machines[s])) == m.made[j, t]
+
+    @model.Constraint(*slots)
+    def capacity(m: Model, j: int, s: int, k: int, t: int) -> Expression:
+        """(5) A lot ends within its machine's capacity."""
+        return m.end[j, s, k, t] <= float(data.capacity[s, k, t])
+
+    @model.Constraint(*steps)
+    def duration(m: Model, j: int, s: int, t: int) -> Expression:
+        """(6) A lot takes its size times the unit time of its machine."""
+        work = sum(
+            float(data.time[j, s, k, t]) * lot_on(j, s, k, t) for k in range(data.machines[s])
+        )
+        return on_its_machine(m.end, j, s, t) == on_its_machine(m.start, j, s, t) + work
+
+    @model.Constraint(model.products, range(1, plant.stages), model.periods)
+    def stage_order(m: Model, j: int, s: int, t: int) -> Expression:
+        """(7) A lot enters a stage after it has left the one before."""
+        return on_its_machine(m.start, j, s, t) >= on_its_machine(m.end, j, s - 1, t)
+
+    _machine_sequences(model, data, terms, horizon)
+    if plant.charge == "assigned":
+        production = sum(float(data.cost[slot]) * lot_on(*slot) for slot in model.q)
+    else:
+        production = sum(float(data.cost[j, :, 0, t].sum()) * x for (j, t), x in model.lot.items())
+    families.stock_and_cost(model, data, production)
+    return model
+
+
+def _machine_sequences(model: Model, data: Arrays, terms: Terms, horizon: float) -> None:
+    # A lot that takes no time on a machine has no place in its sequence.
+    users = {
+        (s, k, t): [j for j in model.products if data.time[j, s, k, t] > 0]
+        for s, k in model.machines
+        for t in model.periods
+    }
+    shared = [key for key, products in users.items() if len(products) > 1]
+    places = [(j, *key) for key in shared for j in users[key]]
+    arcs = [(*pair, *key) for key in shared for pair in permutations(users[key], 2)]
+    model.y = pyo.Var(arcs, within=pyo.Binary, doc="1 if the second lot directly follows the first")
+
+    @model.Constraint(arcs)
+    def machine_free(m: Model, i: int, j: int, s: int, k: int, t: int) -> Expression:
+        """(8) A lot starts after its direct predecessor ends. Mended: the lost indices."""
+        start = terms.gated(m.q[j, s, k, t], m.start[j, s, k, t])
+        end = terms.gated(m.q[i, s, k, t], m.end[i, s, k, t])
+        return start >= end - horizon * (1 - m.y[i, j, s, k, t])
+
+    @model.Constraint(shared)
+    def one_chain(m: Model, *key: int) -> Expression:
+        """(9) A machine's n lots have n - 1 links between them. Mended: it holds per machine."""
+        links = sum(m.y[i, j, *key] for i, j in permutations(users[key], 2))  # type: ignore[index]
+        return links >= sum(m.q[j, *key] for j in users[key]) - 1  # type: ignore[index]
+
+    @model.Constraint(places)
+    def one_predecessor(m: Model, j: int, s: int, k: int, t: int) -> Expression:
+        """(10) A lot has at most one direct predecessor, on its own machine."""
+        return sum(m.y[i, j, s, k, t] for i in users[s, k, t] if i != j) <= m.q[j, s, k, t]
+
+    @model.Constraint(places)
+    def one_successor(m: Model, i: int, s: int, k: int, t: int) -> Expression:
+        """(11) It has at most one direct successor. Mended: as printed it repeats (10)."""
+        return sum(m.y[i, j, s, k, t] for j in users[s, k, t] if j != i) <= m.q[i, s, k, t]
+
+
+def size(plant: Plant) -> float:
+    """Six terms per pair of lots on a machine, and the products of each lot."""
+    return plant.periods * sum(plant.machines) * plant.products * (6 * plant.products + 25)
+
+
+_decode = partial(families.decode, start=lambda m, j, s, k, t: held(m.start[j, s, k, t]))
+MINLP = Formulation(partial(build, make_terms=Nonlinear), _decode, size)
+LINEAR = Formulation(partial(build, make_terms=Linearised), _decode, size)

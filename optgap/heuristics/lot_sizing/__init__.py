@@ -1,0 +1,1 @@
+"""Searches for lot sizing in a hybrid flow shop."""

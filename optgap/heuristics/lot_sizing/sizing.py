@@ -1,0 +1,148 @@
+"""The best lots for fixed schedules, in a window of periods, with the other periods' lots given.
+
+A variable is what one lot supplies to one period's demand, and its gain is the purchase that it
+saves. The rows are the demands, and the paths through a schedule that must end within a capacity.
+"""
+
+from typing import NamedTuple
+
+from optgap.heuristics.jit import Floats, Ints, floats, inline, ints, kernel
+from optgap.heuristics.lot_sizing.plans import (
+    Plan,
+    Shop,
+    Timing,
+    new_timing,
+    time_period,
+    unit_cost,
+)
+from optgap.heuristics.lot_sizing.simplex import Tableau, add_row, begin, new_tableau
+
+_MAX_VARIABLES = 1500
+_PRECISION = 1e-9
+
+
+class Sizing(NamedTuple):
+    """The LP, what its variables stand for, and scratch space."""
+
+    lp: Tableau
+    period: Ints
+    product: Ints
+    serves: Ints
+    unmet: Floats
+    """By period and product: the demand that the lots outside the window leave."""
+    supplied: Floats
+    path: Floats
+    timing: Timing
+
+
+def new_sizing(shop: Shop) -> Sizing:
+    """Room for the LP of any window."""
+    size = min(shop.products * shop.periods * (shop.periods + 1) // 2, _MAX_VARIABLES)
+    tables = floats(shop.periods, shop.products), floats(shop.periods, shop.products)
+    meaning = ints(size), ints(size), ints(size)
+    return Sizing(new_tableau(size), *meaning, *tables, floats(shop.products), new_timing(shop))
+
+
+@kernel
+def open_window(shop: Shop, plan: Plan, sizing: Sizing, window: Ints) -> float:
+    """Find the demand that is left to the window. Returns the plan's cost if it made nothing.
+
+    A lot does best to meet the earliest open demand, as buying for a later one is never dearer.
+    """
+    cost = shop.constant
+    for j in range(shop.products):
+        stock = 0.0
+        for t in range(shop.periods):
+            lot = plan.lots[t, j]
+            for inside in window:
+                lot = 0.0 if inside == t else lot
+            stock += lot - shop.demand[t, j]
+            sizing.unmet[t, j], stock = max(0.0, -stock), max(0.0, stock)
+            cost += lot * unit_cost(shop, plan, t, j) + sizing.unmet[t, j] * shop.buying[t, j]
+    return cost
+
+
+@kernel
+def size_lots(shop: Shop, plan: Plan, sizing: Sizing, window: Ints, floor: float) -> bool:
+    """Set the window's lots. False, and lots that do not fit, if they cannot save `floor`."""
+    lp = sizing.lp
+    begin(lp, _list_variables(shop, plan, sizing, window))
+    turn = fitting = 0
+    for _ in range(100 + 30 * lp.now.size):
+        if lp.now.value < floor:
+            break
+        excess = _read_lots(shop, plan, sizing, window)
+        while excess == 0 and fitting < len(window):
+            excess = _longest_path(shop, plan, sizing, window[turn])
+            if excess == 0:
+                turn, fitting = (turn + 1) % len(window), fitting + 1
+        if excess == 0:
+            return True
+        fitting = 0
+        if not add_row(lp, excess, floor):
+            break
+    return False
+
+
+@inline
+def _list_variables(shop: Shop, plan: Plan, sizing: Sizing, window: Ints) -> int:
+    lp, size = sizing.lp, 0
+    for j in range(shop.products):
+        reach = 0.0
+        for t in window:
+            reach += shop.cap[t, j]
+        for t in window:
+            cost, covered = unit_cost(shop, plan, t, j), 0.0
+            for u in range(t, shop.periods):
+                if covered >= reach or shop.buying[u, j] <= cost or size == len(lp.x):
+                    break
+                if (amount := min(sizing.unmet[u, j], shop.cap[t, j])) > _PRECISION:
+                    sizing.period[size], sizing.product[size], sizing.serves[size] = t, j, u
+                    lp.gain[size] = shop.buying[u, j] - cost
+                    lp.upper[size] = min(amount, reach - covered)
+                    covered += sizing.unmet[u, j]
+                    size += 1
+    return size
+
+
+@inline
+def _read_lots(shop: Shop, plan: Plan, sizing: Sizing, window: Ints) -> float:
+    """Add up the lots. If a demand is oversupplied, leave its row in the cut and say by how much."""
+    lp, worst, excess = sizing.lp, 0, 0.0
+    for t in window:
+        for j in range(shop.products):
+            plan.lots[t, j] = 0.0
+    for v in range(lp.now.size):
+        plan.lots[sizing.period[v], sizing.product[v]] += lp.x[v] if lp.x[v] > _PRECISION else 0.0
+    if len(window) == 1:
+        return 0.0
+    for v in range(lp.now.size):
+        sizing.supplied[sizing.serves[v], sizing.product[v]] = 0.0
+    for v in range(lp.now.size):
+        u, j = sizing.serves[v], sizing.product[v]
+        sizing.supplied[u, j] += lp.x[v]
+        if sizing.supplied[u, j] > sizing.unmet[u, j] * (1 + _PRECISION) + excess + _PRECISION:
+            worst, excess = v, sizing.supplied[u, j] - sizing.unmet[u, j]
+    if excess == 0:
+        return 0.0
+    u, j = sizing.serves[worst], sizing.product[worst]
+    for v in range(lp.now.size):
+        lp.cut[v] = sizing.serves[v] == u and sizing.product[v] == j
+    return sizing.supplied[u, j] - sizing.unmet[u, j]
+
+
+@inline
+def _longest_path(shop: Shop, plan: Plan, sizing: Sizing, t: int) -> float:
+    """If the period overruns, leave the worst path in the cut and say by how much."""
+    lp, timing = sizing.lp, sizing.timing
+    overrun, s, j = time_period(shop, plan, t, timing)
+    excess = timing.end[s, j] - shop.capacity[t, s, plan.machine[t, s, j]]
+    if overrun <= 1 + _PRECISION:
+        return 0.0
+    sizing.path[:] = 0.0
+    while s >= 0:
+        sizing.path[j] += shop.time[t, s, plan.machine[t, s, j], j]
+        s, j = (s - 1, j) if timing.waits_for[s, j] < 0 else (s, timing.waits_for[s, j])
+    for v in range(lp.now.size):
+        lp.cut[v] = sizing.path[sizing.product[v]] if sizing.period[v] == t else 0.0
+    return excess

@@ -1,0 +1,1 @@
+"""Sequencing a mixed-model assembly line, after Fattahi, Askari and Askari (2017)."""

@@ -1,0 +1,129 @@
+"""Instances and solutions of lot sizing in a hybrid flow shop."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Tag, model_validator
+
+from optgap.errors import InputError, count
+from optgap.problems.base import Instance, Record, Solution
+from optgap.problems.fields import NOT_EMPTY, Amount, Dimension, Real, Whole, require_shape
+
+MAX_CELLS = 10_000_000
+SMALLEST_LOT = 1e-6
+"""A lot up to this size needs no operations."""
+
+
+def _number_or_list_of(inner: Any) -> Any:
+    def kind(value: Any) -> str:
+        return "<list>" if isinstance(value, list | tuple) or getattr(value, "ndim", 0) else "<one>"
+
+    either = Annotated[Amount, Tag("<one>")] | Annotated[tuple[inner, ...], Tag("<list>")]
+    return Annotated[either, Discriminator(kind)]
+
+
+Table1: Any = _number_or_list_of(Amount)
+Table2: Any = _number_or_list_of(Table1)
+Table3: Any = _number_or_list_of(Table2)
+Table4: Any = _number_or_list_of(Table3)
+
+AXES = {
+    "initial_inventory": "j",
+    "process_time": "jsmt",
+    "production_cost": "jsmt",
+    "holding_cost": "jt",
+    "outsourcing_cost": "jt",
+    "capacity": "smt",
+}
+"""The indices of each table: product, stage, machine of that stage, period."""
+
+
+class Plant(Instance):
+    """A number in place of a list, at any depth, holds for all the remaining indices."""
+
+    problem: Literal["lot-sizing"] = "lot-sizing"
+    machines: Annotated[tuple[Dimension, ...], NOT_EMPTY]
+    demand: Annotated[tuple[Annotated[tuple[Amount, ...], NOT_EMPTY], ...], NOT_EMPTY]
+    initial_inventory: Table1 = 0.0
+    process_time: Table4
+    production_cost: Table4
+    holding_cost: Table2
+    outsourcing_cost: Table2
+    capacity: Table3
+    charge: Literal["assigned", "all-machines"] = "assigned"
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        require_shape("demand", self.demand, (self.products, "product"), (self.periods, "period"))
+        cells = self.products * self.stages * max(self.machines) * self.periods
+        if cells > MAX_CELLS:
+            cause = (
+                f"products x stages x machines x periods is {cells:,}; the limit is {MAX_CELLS:,}"
+            )
+            raise InputError(cause, place="machines")
+        for field, axes in AXES.items():
+            self._require_axes(field, getattr(self, field), axes, 0)
+        return self
+
+    def _require_axes(self, place: str, table: Any, axes: str, stage: int) -> None:
+        if not isinstance(table, tuple):
+            return
+        dimension = {
+            "j": (self.products, "product"),
+            "s": (self.stages, "stage"),
+            "m": (self.machines[stage], f"machine of stage {stage}"),
+            "t": (self.periods, "period"),
+        }[axes[0]]
+        require_shape(place, table, dimension)
+        for index, inner in enumerate(table):
+            self._require_axes(
+                f"{place}[{index}]", inner, axes[1:], index if axes[0] == "s" else stage
+            )
+
+    @property
+    def products(self) -> int:
+        """Their number."""
+        return len(self.demand)
+
+    @property
+    def periods(self) -> int:
+        """Their number."""
+        return len(self.demand[0])
+
+    @property
+    def stages(self) -> int:
+        """Their number."""
+        return len(self.machines)
+
+    def describe(self) -> str:
+        sizes = {
+            "product": self.products,
+            "stage": self.stages,
+            "machine": sum(self.machines),
+            "period": self.periods,
+        }
+        return ", ".join(count(size, noun) for noun, size in sizes.items())
+
+
+def entry_of(table: Any, *indices: int) -> float:
+    """One value of a table that may stop short."""
+    for index in indices:
+        table = table[index] if isinstance(table, tuple) else table
+    return table
+
+
+class Operation(Record):
+    """Where and when a lot passes a stage."""
+
+    period: Whole
+    product: Whole
+    stage: Whole
+    machine: Whole
+    start: Real
+
+
+class LotPlan(Solution):
+    """What is made and bought, by product and period, and the schedule of the lots."""
+
+    lots: tuple[tuple[Real, ...], ...]
+    outsourced: tuple[tuple[Real, ...], ...]
+    operations: tuple[Operation, ...] = ()
