@@ -57,7 +57,7 @@ def test_exact_proves_the_known_optimum(problem, name):
 @pytest.mark.parametrize(("problem", "name"), cases())
 def test_heuristic_comes_within_a_thousandth_of_the_known_optimum(problem, name):
     instance, answer = case(problem, name)
-    result = optgap.solve(instance, evaluations=300_000)
+    result = optgap.solve(instance, evaluations=40_000)
     assert_consistent(result, answer["optimum"])
     assert result.objective <= 1.001 * answer["optimum"]
 
@@ -141,7 +141,7 @@ def test_heuristic_is_valid_on_every_tiny_instance(problem, method):
     strongest = method == next(iter(problems()[problem].heuristics))
     for seed in range(3 * len(TINY_SEEDS)):
         instance, optimum = tiny(problem, seed)
-        result = optgap.solve(instance, method, evaluations=30_000 if strongest else 1000)
+        result = optgap.solve(instance, method, evaluations=10_000 if strongest else 1000)
         if optimum == math.inf:
             assert result.status == "no-solution", result
         elif strongest:

@@ -22,7 +22,7 @@ def plan_and_schedules(plant: Plant, plan: LotPlan) -> Figure:
     columns = min(shown, 2)
     height = math.ceil(shown / columns) * min(3.6, 0.6 + 0.14 * sum(plant.machines))
     figure = new_figure(9, 2.5 + height)
-    top, bottom = figure.subfigures(2, 1, height_ratios=[2.5, height])
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[2.5, height])[:, 0]
     _quantities(top, plant, plan)
     panels = bottom.subplots(math.ceil(shown / columns), columns, squeeze=False).ravel()
     for t, axes in enumerate(panels):

@@ -59,6 +59,14 @@ def inline(function: Function) -> Function:
     return cast(Function, register_jitable(**_OPTIONS, forceinline=True)(function))
 
 
+def vectorised(function: Function) -> Function:
+    """An `inline` kernel whose sums may be taken in any order, and that never meets a NaN."""
+    relaxed = {"reassoc", "nnan", "nsz"}
+    return cast(
+        Function, register_jitable(**_OPTIONS, forceinline=True, fastmath=relaxed)(function)
+    )
+
+
 @cache
 def _cache_folder(package: Path) -> str:
     """A folder named after all the sources that a kernel may call: numba watches only its own."""

@@ -62,8 +62,8 @@ class Pool:
             worker.close()
 
 
-_SHARED = Pool()
-atexit.register(_SHARED.close)
+SHARED = Pool()
+atexit.register(SHARED.close)
 
 
 def run_job(job: Job, watch: Watcher | None = None, pool: Pool | None = None) -> Result:
@@ -79,7 +79,7 @@ def run_job(job: Job, watch: Watcher | None = None, pool: Pool | None = None) ->
         if pool is None and job.method.kind == "heuristic":
             execute(job, emit)
         else:
-            with (pool or _SHARED).worker() as worker:
+            with (pool or SHARED).worker() as worker:
                 note = worker.run(job, emit)
     except KeyboardInterrupt:
         raise InterruptedRun(recorder.result("interrupted")) from None

@@ -82,12 +82,12 @@ def one_pass(
         if informed and len(kept) > width:
             ranked = kept[np.argpartition(flat[kept], width)]
             bound, kept = min(bound, flat[ranked[width]]), ranked[:width]
-        children = Labels(*(np.empty((len(kept), *a.shape[1:]), a.dtype) for a in labels))
+        children = Labels._make(np.empty((len(kept), *a.shape[1:]), a.dtype) for a in labels)
         _extend(s, labels, kept, len(view.ahead[i]), i == units, children)
         order = np.lexsort((children.cost, children.left @ mixer))
         survives = np.zeros(len(order), dtype=np.bool_)
         _undominated(s, children, order, ints(_RIVALS), survives)
-        labels = Labels(*(array[order[survives]] for array in children))
+        labels = Labels._make(array[order[survives]] for array in children)
         history.append(kept[order[survives]].astype(np.int32))
     label, sequence = int(labels.cost.argmin()), []
     for origins in reversed(history):

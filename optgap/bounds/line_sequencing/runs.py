@@ -82,7 +82,8 @@ def _tune(s: Stations, memory: int, price: Floats, steps: int, run: Run) -> Outl
 
 def _costs(s: Stations, memory: int) -> _Costs:
     models = len(s.demand)
-    costs = _Costs(*(floats(models**memory, models) for _ in range(2)), floats(models**memory))
+    count = models**memory
+    costs = _Costs(floats(count, models), floats(count, models), floats(count))
     _fill_costs(s, costs, luckiest_starts(s), ints(memory), ints(models))
     return costs
 

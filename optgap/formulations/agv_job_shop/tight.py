@@ -22,7 +22,7 @@ def build(shop: JobShop, upper: float = math.inf) -> Model:
     model = loads.build(net, upper)
     families.job_timing(model, net, horizon)
     _time_windows(model, net, horizon)
-    _machine_sequences(model, net, horizon)
+    _machine_sequences(model, net)
     if net.fleet_can_bind and shop.empty_trips:
         families.vehicle_routes(model, net)
         _empty_drives(model, net, horizon)
@@ -43,26 +43,17 @@ def _time_windows(model: Model, net: Network, horizon: float) -> None:
         model.depart[r].bounds = earliest, max(earliest, horizon - finite(net.trip_tail(r)))
 
 
-def _machine_sequences(model: Model, net: Network, horizon: float) -> None:
-    pairs = dict.fromkeys(key for o, p, _ in net.conflicts for key in ((o, p), (p, o)))
+def _machine_sequences(model: Model, net: Network) -> None:
+    pairs = dict.fromkeys((o, p) for o, p, _ in net.conflicts)
     model.pairs = pyo.Set(dimen=2, initialize=list(pairs), doc="operations that share a machine")
-    model.y = pyo.Var(model.pairs, within=pyo.Binary, doc="1 if the first ends before the second")
+    model.y = pyo.Var(model.pairs, within=pyo.Binary, doc="1 if the first precedes the second")
 
-    @model.Constraint(net.conflicts)
-    def some_order(m: Model, o: int, p: int, k: int) -> Expression:
-        """(9) Two operations on one machine are ordered. One binary serves all machines."""
-        return m.y[o, p] + m.y[p, o] >= m.x[o, k] + m.x[p, k] - 1
-
-    @model.Constraint([(o, p) for o, p in pairs if o < p])
-    def one_order(m: Model, o: int, p: int) -> Expression:
-        """(ours) They are not ordered both ways."""
-        return m.y[o, p] + m.y[p, o] <= 1
-
-    @model.Constraint(model.pairs)
-    def machine_free(m: Model, o: int, p: int) -> Expression:
-        """(6) The later one waits. The big-M is the most by which o can end after p starts."""
-        big = max(0.0, horizon - finite(min(net.tail[o].values())) - m.start[p].lb)
-        return m.start[o] + m.processing[o] <= m.start[p] + big * (1 - m.y[o, p])
+    @model.Constraint([key for o, p, k in net.conflicts for key in ((o, p, k), (p, o, k))])
+    def machine_free(m: Model, o: int, p: int, k: int) -> Expression:
+        """(6, 9) The later one waits. One binary per pair serves both orders and all machines."""
+        first = m.y[o, p] if o < p else 1 - m.y[p, o]
+        big = max(0.0, m.start[o].ub + net.time[o][k] - m.start[p].lb)
+        return m.start[o] + net.time[o][k] <= m.start[p] + big * (3 - first - m.x[o, k] - m.x[p, k])
 
 
 def _overrun(model: Model, net: Network, horizon: float, r: int, q: int) -> float:
@@ -147,9 +138,8 @@ def encode(shop: JobShop, model: Model, schedule: Schedule) -> None:
     placed = {net.number[op.job, op.operation]: op for op in schedule.operations}
     for o, op in placed.items():
         model.x[o, op.machine] = 1
-    for o, p, k in net.conflicts:
-        if placed[o].machine == placed[p].machine == k:
-            model.y[(o, p) if placed[o].start < placed[p].start else (p, o)] = 1
+    for o, p in model.pairs:
+        model.y[o, p] = int(placed[o].start < placed[p].start)
     routes: dict[int, list[int]] = {}
     for trip in sorted(schedule.trips, key=lambda trip: trip.start):
         routes.setdefault(trip.vehicle, []).append(net.trip_number[trip.job, trip.operation])
@@ -171,7 +161,7 @@ def size(shop: JobShop) -> float:
     net = Network(shop)
     legs = sum(map(len, net.legs)) / max(1, len(net.trips))
     per_pair = legs**0.5 * (legs + 8) + 6 if shop.empty_trips else legs + 2 * net.vehicles + 4
-    return 14 * net.count_conflicts() + per_pair * len(net.trips) ** 2 * net.fleet_can_bind
+    return 12 * net.count_conflicts() + per_pair * len(net.trips) ** 2 * net.fleet_can_bind
 
 
 TIGHT = Formulation(build, decode, size, encode)

@@ -123,7 +123,7 @@ def _machine_sequences(model: Model, data: Arrays, closing: np.ndarray) -> None:
 
     @model.Constraint(meetings)
     def some_order(m: Model, i: int, j: int, s: int, k: int, t: int) -> Expression:
-        """(9-11) Two lots on one machine are ordered. One binary serves all of a stage's machines."""
+        """(9-11) Two lots on one machine are ordered. The binaries serve all machines."""
         return m.y[i, j, s, t] + m.y[j, i, s, t] >= m.q[i, s, k, t] + m.q[j, s, k, t] - 1
 
     @model.Constraint(pairs)

@@ -30,7 +30,7 @@ class Walk(NamedTuple):
     best: Ints
 
 
-def anneal(instance: Line, run: Run, *, hot: Factor = 0.2, cold: Factor = 0.04) -> None:
+def anneal(instance: Line, run: Run, *, hot: Factor = 0.07, cold: Factor = 0.02) -> None:
     """`hot` and `cold` are temperatures, relative to what a misplaced unit may cost."""
     belt, n = flatten(instance), instance.units
     stations = len(belt.window)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optgap.heuristics.jit import Floats, Ints, inline, kernel
+from optgap.heuristics.jit import Floats, Ints, kernel, vectorised
 from optgap.problems.line_sequencing.model import Line
 
 
@@ -27,7 +27,7 @@ def flatten(line: Line) -> Belt:
     return Belt(np.array(line.times), np.array(line.windows), line.launch_interval, *costs, units)
 
 
-@inline
+@vectorised
 def advance(belt: Belt, state: Floats, model: int, last: bool) -> float:
     """Move the state past one unit, and return what that unit costs."""
     utility = idle = 0.0

@@ -31,6 +31,8 @@ from optgap.run import Run
 
 _SMALL = 16
 """With at most so many lots, every LP frees them all."""
+_SPELL = 4
+"""Moves per product before the search turns to another period."""
 _WIDE = 60
 """No LP frees more lots than this, unless one period has more."""
 
@@ -48,15 +50,7 @@ class Walk(NamedTuple):
     now: Any
 
 
-def anneal(
-    instance: Plant,
-    run: Run,
-    *,
-    hot: Factor = 0.05,
-    cold: Factor = 0.002,
-    x: Factor = 0.2,
-    y: Factor = 3.0,
-) -> None:
+def anneal(instance: Plant, run: Run, *, hot: Factor = 0.015, cold: Factor = 0.002) -> None:
     """`hot` and `cold` are temperatures, relative to what making a mean lot saves."""
     shop = flatten(instance)
     margin = np.maximum(0, shop.buying - shop.keeping - shop.cost.min(axis=2).sum(axis=1))
@@ -66,7 +60,7 @@ def anneal(
         hot * scale, cold * scale, 10 * lots, 20 * lots * (shop.products * shop.stages) ** 2
     )
     plans = new_plan(shop), new_plan(shop), new_plan(shop)
-    now = scalars(started=0, width=1, moves_left=0, idle_cost=0.0, cost=math.inf, x=x, y=y)
+    now = scalars(started=0, width=1, moves_left=0, idle_cost=0.0, cost=math.inf)
     walk = Walk(*plans, np.arange(shop.periods), new_desk(shop), new_sizing(shop), now)
     progress, rng = new_progress(), seeded(run.seed)
     drive(
@@ -117,12 +111,13 @@ def _start(shop: Shop, walk: Walk, rng: Rng) -> None:
 def _next_spell(shop: Shop, walk: Walk, rng: Rng) -> None:
     """Choose the period to work on and its companions. A wide window only resizes the lots."""
     now, window = walk.now, walk.window
-    now.width, now.moves_left = 1, int(now.y * shop.products)
+    now.width, now.moves_left = 1, _SPELL * shop.products
+    kind = uniform(rng)
     if shop.products * shop.periods <= _SMALL:
         now.width = shop.periods
-    elif (kind := uniform(rng)) < 0.15:
+    elif kind < 0.15:
         now.width, now.moves_left = min(shop.periods, max(2, _WIDE // shop.products)), 0
-    elif kind < 0.15 + now.x and 2 * shop.products <= _WIDE:
+    elif kind < 0.25 and 2 * shop.products <= _SMALL:
         now.width = min(2, shop.periods)
     t = below(rng, shop.periods)
     for slot in range(now.width):

@@ -175,7 +175,8 @@ def _contest(members: Members, world: World, rng: Rng) -> int:
             power = world.strength[weakest] - world.strength[e] + 1e-12
             total += power
             winner = e if uniform(rng) * total < power else winner
-    if (prize := _colonies(members, world, weakest)[2]) >= 0:
+    prize = _colonies(members, world, weakest)[2]
+    if prize >= 0:
         world.empire[prize] = winner
     left = 0
     for e in range(len(world.ruler)):

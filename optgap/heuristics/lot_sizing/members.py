@@ -81,7 +81,8 @@ def evaluate(shop: Shop, members: Members, i: int, progress: Progress) -> None:
                 for m in range(1, shop.machines[s]):
                     first = m if free[m] < free[first] else first
                 plan.order[t, s, at], plan.machine[t, s, j] = j, first
-                if (length := plan.lots[t, j] * shop.time[t, s, first, j]) > 0:
+                length = plan.lots[t, j] * shop.time[t, s, first, j]
+                if length > 0:
                     free[first] = ready[j] = max(ready[j], free[first]) + length
         shrink_to_fit(shop, plan, t, members.timing)
     copy(plan.lots, members.lots[i])

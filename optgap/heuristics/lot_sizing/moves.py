@@ -28,7 +28,8 @@ def change_schedule(shop: Shop, plan: Plan, t: int, desk: Desk, rng: Rng) -> Non
     kind, s, j = uniform(rng), below(rng, shop.stages), below(rng, shop.products)
     k = _neighbour(shop, plan, t, s, j, rng)
     first, last = 0, shop.stages - 1
-    if (span := uniform(rng)) < 0.6:
+    span = uniform(rng)
+    if span < 0.6:
         first, last = (s, s) if span < 0.2 else (0, s) if span < 0.4 else (s, last)
     if kind < 0.15:
         shift(plan.order[t, s], position_of(plan.order[t, s], j), position_of(plan.order[t, s], k))
@@ -122,7 +123,8 @@ def dispatch(shop: Shop, plan: Plan, t: int, desk: Desk, pivot: int, step: int) 
                 if end + 1e-6 * desk.free[m] < soonest and shop.capacity[t, s, m] > 0:
                     soonest, plan.machine[t, s, j] = end + 1e-6 * desk.free[m], m
             m = plan.machine[t, s, j]
-            if (length := desk.lots[j] * shop.time[t, s, m, j]) > 0:
+            length = desk.lots[j] * shop.time[t, s, m, j]
+            if length > 0:
                 desk.free[m] = desk.ready[j] = max(desk.ready[j], desk.free[m]) + length
         if step < 0:
             invert(order, 0, shop.products - 1)

@@ -64,7 +64,8 @@ def add_row(lp: Tableau, excess: float, floor: float) -> bool:
     for c in range(size):
         row[c] = lp.cut[lp.nonbasic[c]] * lp.sign[c] if lp.nonbasic[c] >= 0 else 0.0
     for other in range(r):
-        if (weight := lp.cut[lp.basic[other]]) != 0:
+        weight = lp.cut[lp.basic[other]]
+        if weight != 0:
             _subtract(row, lp.rows[other], weight, size)
     lp.basic[r], lp.now.rows, direction = -1, r + 1, 1.0
     for _ in range(10 + 2 * size):
@@ -73,7 +74,8 @@ def add_row(lp: Tableau, excess: float, floor: float) -> bool:
         excess = _TINY
         for candidate in range(lp.now.rows):
             v = lp.basic[candidate]
-            if (beyond := max(-lp.x[v], lp.x[v] - lp.upper[v])) > excess:
+            beyond = max(-lp.x[v], lp.x[v] - lp.upper[v])
+            if beyond > excess:
                 r, excess, direction = candidate, beyond, 1.0 if lp.x[v] < 0 else -1.0
         if excess == _TINY:
             return True
@@ -96,7 +98,8 @@ def _pivot(lp: Tableau, r: int, excess: float, direction: float) -> bool:
     while True:
         entering, ratio = -1, math.inf
         for c in range(size):
-            if (pull := -direction * row[c]) > _TINY and lp.loss[c] < ratio * pull:
+            pull = -direction * row[c]
+            if pull > _TINY and lp.loss[c] < ratio * pull:
                 entering, ratio = c, lp.loss[c] / pull
         if entering < 0:
             return False
@@ -115,7 +118,8 @@ def _pivot(lp: Tableau, r: int, excess: float, direction: float) -> bool:
         row[c] /= pivot
     row[entering] = direction / pivot
     for other in range(lp.now.rows):
-        if other != r and (weight := lp.rows[other, entering]) != 0:
+        weight = lp.rows[other, entering]
+        if other != r and weight != 0:
             lp.rows[other, entering] = 0.0
             _subtract(lp.rows[other], row, weight, size)
     weight, lp.loss[entering] = lp.loss[entering], 0.0

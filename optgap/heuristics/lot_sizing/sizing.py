@@ -96,7 +96,8 @@ def _list_variables(shop: Shop, plan: Plan, sizing: Sizing, window: Ints) -> int
             for u in range(t, shop.periods):
                 if covered >= reach or shop.buying[u, j] <= cost or size == len(lp.x):
                     break
-                if (amount := min(sizing.unmet[u, j], shop.cap[t, j])) > _PRECISION:
+                amount = min(sizing.unmet[u, j], shop.cap[t, j])
+                if amount > _PRECISION:
                     sizing.period[size], sizing.product[size], sizing.serves[size] = t, j, u
                     lp.gain[size] = shop.buying[u, j] - cost
                     lp.upper[size] = min(amount, reach - covered)
@@ -107,7 +108,7 @@ def _list_variables(shop: Shop, plan: Plan, sizing: Sizing, window: Ints) -> int
 
 @inline
 def _read_lots(shop: Shop, plan: Plan, sizing: Sizing, window: Ints) -> float:
-    """Add up the lots. If a demand is oversupplied, leave its row in the cut and say by how much."""
+    """Add up the lots. Of an oversupplied demand, leave the row in the cut and say by how much."""
     lp, worst, excess = sizing.lp, 0, 0.0
     for t in window:
         for j in range(shop.products):

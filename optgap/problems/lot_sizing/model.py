@@ -15,7 +15,8 @@ SMALLEST_LOT = 1e-6
 
 def _number_or_list_of(inner: Any) -> Any:
     def kind(value: Any) -> str:
-        return "<list>" if isinstance(value, list | tuple) or getattr(value, "ndim", 0) else "<one>"
+        is_array = getattr(value, "ndim", 0) > 0
+        return "<list>" if is_array or isinstance(value, list | tuple) else "<one>"
 
     either = Annotated[Amount, Tag("<one>")] | Annotated[tuple[inner, ...], Tag("<list>")]
     return Annotated[either, Discriminator(kind)]
