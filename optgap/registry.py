@@ -74,9 +74,11 @@ class Problem:
     formulations: Mapping[str, FormulationPart]
     """The first is the strongest."""
     bounds: Mapping[str, BoundPart]
+    second_objective: str | None = None
+    """With one, a `Check` has a `second` value, and a model has the expression `second`."""
     prover: BoundPart | None = None
     """A way to a proof that is stronger than the first formulation on HiGHS. It may report
-    solutions too."""
+    solutions too, and returns None where it does not apply."""
     generators: Mapping[str, Part] = field(default_factory=dict)
     """Each is `function(rng, *, sizes...) -> dict`. The first is the default."""
     readers: tuple[Lazy, ...] = ()

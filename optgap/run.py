@@ -13,11 +13,12 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from optgap.errors import InputError
+from optgap.front import Floor, FrontPoint, first_opening, floor_at, with_point
 from optgap.problems.base import Instance, Solution
 from optgap.problems.validation import validate
 from optgap.problems.verdict import Check, number
 from optgap.registry import get_problem, resolve
-from optgap.tolerance import exceeds, meets, round_up
+from optgap.tolerance import exceeds, meets, no_worse, round_up
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,12 @@ class Bound:
 
 
 class Incumbent(NamedTuple):
-    """Event: the checker accepted a better solution."""
+    """Event: the checker accepted a solution that is at least as good as the best so far."""
 
     seconds: float
     objective: float
     solution: dict[str, Any]
+    second: float | None = None
 
 
 class Proved(NamedTuple):
@@ -68,7 +70,7 @@ class Finished(NamedTuple):
     error: str | None = None
 
 
-Event = Incumbent | Proved | Refused | Bound | ClockState | Finished
+Event = Incumbent | FrontPoint | Proved | Floor | Refused | Bound | ClockState | Finished
 
 
 class Clock:
@@ -128,14 +130,20 @@ class Run:
         time_limit: float | None,
         evaluation_limit: int | None,
         emit: Callable[[Event], None],
+        first_only: bool = False,
     ) -> None:
         self.problem = get_problem(instance.problem)
+        self.wants_front = self.problem.second_objective is not None and not first_only
+        self.front: list[FrontPoint] = []
+        self.floors: list[Floor] = []
+        self.second_step = instance.second_step()
         self.seed = seed
         self.evaluations = 0
         self.evaluation_limit = evaluation_limit
         self.best: Solution | None = None
         self.upper = math.inf
         self.lower = -math.inf
+        self._second = math.inf
         self.emit = emit
         self._instance = instance
         self._solution_type = resolve(self.problem.solution)
@@ -149,9 +157,17 @@ class Run:
         return max(0.0, self._deadline - self.clock.seconds())
 
     def report(
-        self, solution: Solution | Mapping[str, Any], objective: float | None = None
+        self,
+        solution: Solution | Mapping[str, Any],
+        objective: float | None = None,
+        *,
+        interim: bool = False,
     ) -> None:
-        """Hand a solution to the checker. A stated `objective` must be the checker's too."""
+        """Hand a solution to the checker. A stated `objective` must be the checker's too.
+
+        Of equally good solutions the latest stands. An `interim` one stays out of the front unless
+        it is the cheapest in the end. Both make a result independent of how often a search reports.
+        """
         with self.clock.stopped("checking"):
             try:
                 parsed = validate(self._solution_type, solution)
@@ -161,22 +177,47 @@ class Run:
             verdict = self._check(self._instance, parsed)
             if fault := fault_of(verdict, objective):
                 self.emit(Refused(fault))
-            elif verdict.objective is not None and verdict.objective < self.upper:
-                self.best, self.upper = parsed, verdict.objective
-                self.emit(Incumbent(self.clock.seconds(), self.upper, parsed.to_dict()))
+            elif verdict.objective is not None:
+                self._accept(parsed, float(verdict.objective), verdict.second, interim)
 
-    def report_bound(self, value: float) -> float:
-        """State a proven lower bound; infinity means infeasible. Returns it, rounded up."""
-        value = round_up(float(value), self._step)
-        if value > self.lower:
-            self.lower = value
-            self.emit(Proved(self.clock.seconds(), value))
-        return value
+    def _accept(
+        self, solution: Solution, first: float, second: float | None, interim: bool
+    ) -> None:
+        loses_tie = no_worse(self.upper, first) and not no_worse(second or 0.0, self._second)
+        if no_worse(first, self.upper) and not loses_tie:
+            self.best, self.upper, self._second = solution, first, second or 0.0
+            self.emit(Incumbent(self.clock.seconds(), first, solution.to_dict(), second))
+        if self.wants_front and second is not None and not interim:
+            point = FrontPoint((first, second), solution.to_dict())
+            self.front = with_point(self.front, point)
+            if any(kept is point for kept in self.front):
+                self.emit(point)
+
+    def report_bound(self, value: float, within: float = math.inf) -> float:
+        """State a proven lower bound; infinity means infeasible. Returns it, rounded up.
+
+        With two objectives it may hold only for solutions whose second is at most `within`.
+        """
+        floor = Floor(float(within), round_up(float(value), self._step))
+        if floor.value > floor_at(self.floors, within):
+            self.floors = [f for f in self.floors if f.within != within] + [floor]
+            if within == math.inf:
+                self.lower = floor.value
+            self.emit(Proved(self.clock.seconds(), floor.value) if within == math.inf else floor)
+        return floor.value
+
+    @property
+    def first_closed(self) -> bool:
+        """Whether the bounds on the first objective meet, or there is no solution."""
+        return not exceeds(self.upper, self.lower)
 
     @property
     def closed(self) -> bool:
-        """Whether nothing is left to prove: the bounds meet, or there is no solution."""
-        return not exceeds(self.upper, self.lower)
+        """Whether nothing is left to prove."""
+        if not (self.first_closed and self.wants_front):
+            return self.first_closed
+        points = [point.objectives for point in self.front]
+        return first_opening(points, self.floors, self.second_step) is None
 
     @contextmanager
     def portion(self, seconds: float, evaluations: int | None = None) -> Iterator[None]:

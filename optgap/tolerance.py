@@ -3,6 +3,7 @@
 import math
 
 TOLERANCE = 1e-6
+_NOISE = 1e-10
 
 
 def exceeds(value: float, limit: float) -> bool:
@@ -15,6 +16,11 @@ def exceeds(value: float, limit: float) -> bool:
 def meets(a: float, b: float) -> bool:
     """Whether two values are equal within the tolerance."""
     return not exceeds(a, b) and not exceeds(b, a)
+
+
+def no_worse(value: float, other: float) -> bool:
+    """Whether `value <= other`, but for the noise of adding in another order."""
+    return value <= other + _NOISE * max(1.0, abs(other))
 
 
 def round_up(bound: float, step: float) -> float:

@@ -174,7 +174,7 @@ def test_trace_falls_to_the_result(problem, method):
     run = Run(instance, 0, None, 5000, events.append)
     heuristic(instance, run)
     costs = [event.objective for event in events if isinstance(event, Incumbent)]
-    assert costs == sorted(set(costs), reverse=True)
+    assert costs == close(sorted(costs, reverse=True))
     assert costs[-1] == optgap.check(instance, run.best).objective
 
 

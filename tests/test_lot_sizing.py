@@ -53,7 +53,7 @@ def add(index, **values):
 @pytest.mark.parametrize(
     ("rule", "change", "detail"),
     [
-        ("shape", lambda p: p["lots"][1].pop(), "lots[1] has 1 period"),
+        ("shape", lambda p: p["lots"][1].pop(), "lots[1] has 1 entry"),
         ("negative-quantity", lambda p: p.update(outsourced=[[4, -1], [0, 0]]), "[0][1] is -1"),
         ("unmet-demand", lambda p: p.update(outsourced=[[0, 1], [0, 0]]), "product 0 is 2 short"),
         ("missing-operation", lambda p: p["operations"].pop(), "product 1 at stage 1"),

@@ -74,8 +74,12 @@ def bound(instance: InstanceSource, *, time_limit: float = DEFAULT_TIME_LIMIT) -
 def plot(
     instance: InstanceSource, solution: SolutionSource | Result, path: FilePath | None = None
 ) -> "Figure":
-    """Draw a feasible solution, and save it as PNG, SVG or PDF if a path is given."""
+    """Draw a feasible solution, and save it as PNG, SVG or PDF if a path is given.
+
+    A result with a front of several points is drawn as that front, above its cheapest point.
+    """
     from optgap.figures import style
+    from optgap.figures.front import add_front_panel
 
     loaded = load_instance(instance)
     draw = get_problem(loaded.problem).figure
@@ -84,6 +88,9 @@ def plot(
     parsed = _feasible(loaded, solution)
     with style.styled():
         figure = resolve(draw)(loaded, parsed)
+        if isinstance(solution, Result) and len(solution.front or ()) > 1:
+            points = [point.objectives for point in solution.front or ()]
+            add_front_panel(figure, points, get_problem(loaded.problem))
         if path is not None:
             style.save(figure, Path(path))
     return figure

@@ -1,5 +1,7 @@
 """Runs a problem's bounds and reports each by name."""
 
+import math
+
 from optgap.bounds.base import Estimate
 from optgap.problems.base import Instance
 from optgap.registry import BoundPart, resolve
@@ -17,26 +19,48 @@ def quick_bounds(instance: Instance, run: Run) -> None:
             compute(name, part, instance, run)
 
 
-def timed_bounds(instance: Instance, run: Run, with_lp: bool = True) -> None:
-    """The other bounds, each with an equal share of the time that the earlier ones left."""
-    parts = [(name, part) for name, part in run.problem.bounds.items() if part.timed]
-    if with_lp and run.problem.formulations:
-        parts.append(("lp-relaxation", LP_RELAXATION))
-    for done, (name, part) in enumerate(parts):
-        if run.closed or not run.time_left():
-            return
-        with run.portion(run.time_left() / (len(parts) - done)):
-            compute(name, part, instance, run)
-
-
-def compute(name: str, part: BoundPart, instance: Instance, run: Run) -> None:
-    """Work out one bound. It is left out if it does not apply or found nothing in time."""
+def compute(name: str, part: BoundPart, instance: Instance, run: Run) -> float:
+    """Work out one bound. Returns what it proves from below, and minus infinity for nothing."""
     with run.clock.stopped("imports"):
         function = resolve(part.target)
     began = run.clock.seconds()
     found = function(instance, run)
-    if found is not None:
-        value, side, valid = found if isinstance(found, Estimate) else Estimate(found)
-        if side == "lower" and valid:
-            value = run.report_bound(value)
-        run.emit(Bound(name, side, float(value), run.clock.seconds() - began, valid))
+    if found is None:
+        return -math.inf
+    value, side, valid = found if isinstance(found, Estimate) else Estimate(found)
+    proves = side == "lower" and valid
+    value = run.report_bound(value) if proves else float(value)
+    run.emit(Bound(name, side, value, run.clock.seconds() - began, valid))
+    return value if proves else -math.inf
+
+
+def race(parts: dict[str, BoundPart], instance: Instance, run: Run) -> None:
+    """Share the time among bounds that can use more of it, and give most to the one that gains.
+
+    All get a trial. Of those that did not finish in it, the two best get a longer one, and the
+    rest of the time goes to the one whose gain points highest.
+    """
+    values: dict[str, float] = {}
+    gains: dict[str, float] = {}
+
+    def attempt(name: str, seconds: float) -> None:
+        if run.first_closed or not run.time_left():
+            return
+        with run.portion(seconds):
+            value = compute(name, parts[name], instance, run)
+            finished = value > -math.inf and run.time_left() > 0.3 * seconds
+        earlier = values.pop(name, -math.inf)
+        if not finished:
+            values[name] = max(value, earlier)
+            gains[name] = max(0.0, value - earlier) if earlier > -math.inf else 0.0
+
+    total = run.time_left()
+    for name in parts:
+        attempt(name, 0.3 * total / len(parts))
+    leaders = sorted(values, key=values.__getitem__, reverse=True)[:2]
+    for name in leaders if len(leaders) > 1 else ():
+        attempt(name, run.time_left() / 4)
+    while values and run.time_left() > 0.1 * total and not run.first_closed:
+        favourite = max(values, key=lambda name: values[name] + 2 * gains[name])
+        attempt(favourite, run.time_left())
+        values.pop(favourite, None)

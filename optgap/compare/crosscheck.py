@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from optgap.compare.evidence import Case
+from optgap.front import nondominated, refutes
 from optgap.problems.verdict import number
 from optgap.runner.result import Result
 from optgap.tolerance import exceeds, meets
@@ -57,6 +58,7 @@ def cross_check(case: Case) -> Bracket:
             if exceeds(_proved(run.result), witness.value):
                 message = f"contradiction: {witness.source} has a solution below its bound"
                 run.result = replace(run.result, status="error", message=message)
+    contradictions += _refute_floors(case)
     lower = _strongest(lowers, 1)
     for claim in dict.fromkeys(uppers):
         if lower and exceeds(lower.value, claim.value):
@@ -67,6 +69,26 @@ def cross_check(case: Case) -> Bracket:
     best = _strongest(found + uppers, -1)
     state = "contradicted" if contradictions else _state(lower, best)
     return Bracket(lower, best, state, tuple(contradictions), comparisons)
+
+
+def _refute_floors(case: Case) -> list[str]:
+    """With two objectives, hold every bound on a part of the front against every point."""
+    results = [run.result for run in case.runs] + case.bounds
+    points = nondominated(point.objectives for r in results for point in r.front or ())
+    contradictions = []
+
+    def judged(result: Result) -> Result:
+        witness = next((p for f in result.floors for p in points if refutes(p, f)), None)
+        if witness is None:
+            return result
+        message = "a checked solution at ({:,.10g}, {:,.10g}) lies below its bound".format(*witness)
+        contradictions.append(f"{result.method}: {message}")
+        return replace(result, status="error", message=f"contradiction: {message}", floors=())
+
+    case.bounds = [judged(result) for result in case.bounds]
+    for run in case.runs:
+        run.result = judged(run.result)
+    return list(dict.fromkeys(contradictions))
 
 
 def _source(result: Result) -> str:

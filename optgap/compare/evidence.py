@@ -1,5 +1,6 @@
 """Reads study folders back, trusting nothing in them: every saved solution is checked anew."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -104,22 +105,36 @@ def gather(paths: Sequence[Path]) -> Evidence:
 
 def _checked_anew(instance: Instance, result: Result) -> Result:
     """The result, or an invalid one if its file does not hold what it says."""
-    if result.solution is None and result.objective is None and not result.valid:
-        return result
+    claims = [(point.solution, point.objectives) for point in result.front or ()]
+    if result.valid or result.solution is not None or result.objective is not None:
+        claims.append((result.solution or {}, (_known(result.objective),)))
+    for solution, objectives in claims:
+        if fault := _fault(instance, solution, objectives):
+            return result.refused(f"saved run: {fault}")
+    if result.status == "optimal" and not meets(
+        _known(result.lower_bound, -1), _known(result.objective)
+    ):
+        return replace(result, status="feasible")
+    return result
+
+
+def _known(value: float | None, sign: int = 1) -> float:
+    return sign * math.inf if value is None else value
+
+
+def _fault(
+    instance: Instance, solution: dict[str, Any], objectives: tuple[float, ...]
+) -> str | None:
     try:
-        solution = load_solution(instance, {"solution": result.solution})
-        verdict = resolve(get_problem(instance.problem).check)(instance, solution)
-        fault = fault_of(verdict, float("nan") if result.objective is None else result.objective)
+        parsed = load_solution(instance, {"solution": solution})
     except InputError as error:
-        fault = f"malformed solution: {error}"
-    if fault:
-        nothing: dict[str, Any] = dict.fromkeys(("objective", "lower_bound", "solution"))
-        return replace(result, status="invalid", message=f"saved run: {fault}", trace=(), **nothing)
-    bound, objective = result.lower_bound, result.objective
-    proven = bound is not None and objective is not None and meets(bound, objective)
-    return (
-        replace(result, status="feasible") if result.status == "optimal" and not proven else result
-    )
+        return f"malformed solution: {error}"
+    verdict = resolve(get_problem(instance.problem).check)(instance, parsed)
+    if fault := fault_of(verdict, objectives[0]):
+        return fault
+    if len(objectives) > 1 and not meets(objectives[1], _known(verdict.second)):
+        return f"false second objective: stated {objectives[1]}, checked {verdict.second}"
+    return None
 
 
 def _tell_instances_apart(cases: dict[str, Case]) -> None:

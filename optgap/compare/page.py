@@ -12,6 +12,8 @@ from optgap.compare.convergence import convergence
 from optgap.compare.crosscheck import Bracket
 from optgap.compare.evidence import Case, Evidence, describe_hardware
 from optgap.compare.frames import Judged
+from optgap.compare.front_plot import front_plot
+from optgap.compare.fronts import REFERENCE_POINT, summarise
 from optgap.compare.metrics import TIME_SHIFT
 from optgap.compare.study import Study
 from optgap.data.load import load_solution
@@ -58,6 +60,8 @@ def render_page(study: Study, evidence: Evidence, judged: Judged) -> str:
         hardware=sorted({describe_hardware(run.saved) for run in runs}),
         versions=sorted({f"{k} {v}" for run in runs for k, v in run.saved.versions.items()}),
         parameters={(r.result.problem, r.result.method): r.saved.job for r in runs},
+        indicators=summarise(study.indicators),
+        reference_point=REFERENCE_POINT,
         time_shift=TIME_SHIFT,
         isnan=math.isnan,
     )
@@ -74,6 +78,7 @@ def _detail(index: int, case: Case, bracket: Bracket, colours: dict[str, str]) -
         if problem.figure:
             picture = _embedded(resolve(problem.figure)(case.instance, solution), f"s{index}")
     plot = convergence(case, bracket, colours, problem.objective)
+    fronts = front_plot(case, bracket, colours)
     return {
         "label": case.label,
         "anchor": f"instance-{index}",
@@ -81,6 +86,7 @@ def _detail(index: int, case: Case, bracket: Bracket, colours: dict[str, str]) -
         "bracket": bracket,
         "bounds": [b for r in case.bounds for b in r.bounds if b.side == "lower" or not b.valid],
         "convergence": _embedded(plot, f"c{index}"),
+        "fronts": _embedded(fronts, f"f{index}") if fronts else None,
         "best": best,
         "terms": terms,
         "picture": picture,

@@ -55,9 +55,12 @@ def digest(content: Any) -> str:
 
 def signature(job: Job) -> dict[str, Any]:
     """A job without its instance, and without the spelling of its method."""
+    first_only = (
+        {"objective": get_problem(job.instance.problem).objective} if job.method.first_only else {}
+    )
     return {
         "method": job.method.name,
-        "parameters": dict(job.method.parameters),
+        "parameters": {**job.method.parameters, **first_only},
         "seed": job.seed,
         "time_limit": job.time_limit,
         "evaluations": job.evaluations,

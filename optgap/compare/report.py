@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from optgap.compare import frames
+from optgap.compare import frames, fronts
 from optgap.compare.crosscheck import cross_check
 from optgap.compare.evidence import gather
 from optgap.compare.page import render_page
@@ -38,12 +38,17 @@ def build_report(folders: Sequence[Path], out: Path) -> Study:
         instances=instances,
         results=results,
         summary=frames.summary_frame(runs, results),
+        fronts=fronts.points_frame(evidence.cases),
+        indicators=fronts.indicators_frame(judged),
         contradictions=tuple(contradictions),
         notes=tuple(notes),
     )
     write_csv(out / "runs.csv", runs[frames.RUN_COLUMNS])
     write_csv(out / "results.csv", results)
     write_csv(out / "summary.csv", study.summary)
+    if len(study.fronts):
+        write_csv(out / "fronts.csv", study.fronts)
+        write_csv(out / "indicators.csv", study.indicators)
     write_atomically(study.report, render_page(study, evidence, judged))
     return study
 

@@ -21,6 +21,10 @@ class Study:
     """One row per instance and method."""
     summary: pd.DataFrame
     """One row per problem and method."""
+    fronts: pd.DataFrame
+    """With two objectives: one row per point of each run's front."""
+    indicators: pd.DataFrame
+    """With two objectives: one row per run, with the indicators of its front."""
     contradictions: tuple[str, ...]
     notes: tuple[str, ...]
 

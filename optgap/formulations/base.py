@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from optgap.errors import MethodError
-from optgap.problems.base import Instance
+from optgap.formulations.fronts import walk_front
+from optgap.problems.base import Instance, Solution
+from optgap.problems.validation import validate
 from optgap.registry import resolve
 from optgap.run import Run
 from optgap.solvers.base import Model, Outcome, Request
@@ -46,28 +48,45 @@ def solve_cold(name: str, solver: str, instance: Instance, run: Run) -> None:
 
 def solve_formulation(
     formulation: Formulation, solver: str, instance: Instance, run: Run, warm: bool = False
-) -> Outcome:
-    """Build and solve a model, cold or from the run's best solution."""
+) -> float:
+    """Build and solve a model, cold or from the run's solutions. Returns the bound it proves."""
     require_size(formulation, instance)
-    start = formulation.encode if warm and math.isfinite(run.upper) else None
-    if start:
+    encode = formulation.encode if warm and run.best is not None else None
+    if encode and not run.wants_front:
         model = formulation.build(instance, run.upper)
-        start(instance, model, run.best)
     else:
         model = formulation.build(instance)
+    proven = [-math.inf]
 
     def on_solution() -> None:
         with run.clock.stopped("checking"):
             run.report(formulation.decode(instance, model))
 
-    request = Request(
-        run.time_left,
-        run.seed,
-        warm=start is not None,
-        on_solution=on_solution,
-        on_bound=run.report_bound,
-    )
-    return solve_model(model, solver, request, run.clock)
+    def solve(within: float, on_bound: Callable[[float], float]) -> Outcome:
+        start = _start(run, within) if encode else None
+        if encode and start:
+            encode(instance, model, start)
+        request = Request(
+            run.time_left, run.seed, warm=bool(start), on_solution=on_solution, on_bound=on_bound
+        )
+        outcome = solve_model(model, solver, request, run.clock)
+        if within == math.inf:
+            proven.append(on_bound(outcome.bound))
+        return outcome
+
+    if run.problem.second_objective:
+        walk_front(model, instance, run, solve)
+    else:
+        solve(math.inf, run.report_bound)
+    return max(proven)
+
+
+def _start(run: Run, within: float) -> Solution | None:
+    """The run's cheapest solution whose second objective is at most `within`."""
+    if within == math.inf:
+        return run.best
+    fitting = (point.solution for point in run.front if point.objectives[1] <= within)
+    return next((validate(resolve(run.problem.solution), found) for found in fitting), None)
 
 
 def require_size(formulation: Formulation, instance: Instance) -> None:

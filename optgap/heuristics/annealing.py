@@ -44,6 +44,17 @@ def cool(cooling: Cooling) -> bool:
 
 
 @inline
+def shorten_cycle(cooling: Cooling, share: float) -> None:
+    """Make the cycle just begun a brief one that starts half cooled, and leaves the next as long."""
+    cooling.length /= _GROWTH
+    cooling.left, cooling.temperature = (
+        int(share * cooling.left) + 1,
+        (cooling.hot * cooling.cold) ** 0.5,
+    )
+    cooling.factor = (cooling.cold / cooling.temperature) ** (1 / cooling.left)
+
+
+@inline
 def allowance(cooling: Cooling, rng: Rng) -> float:
     """By how much the next move may be worse. Drawn first, it lets a bad move be dropped early."""
     return -cooling.temperature * math.log(1.0 - uniform(rng))

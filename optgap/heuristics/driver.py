@@ -32,7 +32,7 @@ _UNLIMITED = 2**62
 
 
 def new_progress() -> Progress:
-    """The counters that a kernel shares with the driver. `best` falls whenever there is news."""
+    """The counters that a kernel shares with the driver. `best` is the least cost so far."""
     return scalars(evaluations=0, pause_at=0, budget=_UNLIMITED, best=math.inf, finished=0)
 
 
@@ -57,17 +57,15 @@ def drive(
     advance: Callable[[], None],
     best_solution: Callable[[], Mapping[str, Any]],
 ) -> None:
-    """Call `advance` until the budget is spent, reporting each new best with its stated cost."""
-    drive_with(run, progress, advance, lambda: run.report(best_solution(), float(progress.best)))
+    """Call `advance` until the budget is spent, reporting each new best with its stated cost.
 
-
-def drive_with(
-    run: Run, progress: Progress, advance: Callable[[], None], publish: Callable[[], None]
-) -> None:
-    """Like `drive`, calling `publish` when `progress.best` has fallen.
-
-    When checking would take more than a small share of the run, some news waits for the next.
+    When checking would take more than a small share of the run, a new best waits for the next.
     """
+
+    def publish(interim: bool) -> None:
+        with run.clock.stopped("checking"):
+            run.report(best_solution(), float(progress.best), interim=interim)
+
     spent_before, published, stride = run.evaluations, math.inf, 1
     if run.evaluation_limit is not None:
         progress.budget = run.evaluation_limit - spent_before
@@ -81,15 +79,13 @@ def drive_with(
             affordable = run.clock.overheads["checking"] < 0.05 + _CHECKING_SHARE * now
             if progress.best < published and affordable:
                 published = float(progress.best)
-                with run.clock.stopped("checking"):
-                    publish()
+                publish(interim=True)
             if not run.time_left() or run.closed:
                 break
             wanted = min(SLICE_SECONDS, run.time_left(), 0.0005 + now / 4)
             stride = max(1, int(stride * min(4.0, wanted / max(now - began, 1e-9))))
-        if progress.best < published:
-            with run.clock.stopped("checking"):
-                publish()
+        if progress.best < published or (run.wants_front and progress.best < math.inf):
+            publish(interim=False)
 
 
 @contextmanager

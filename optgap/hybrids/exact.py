@@ -1,87 +1,103 @@
-"""The default road to a proof, and to the narrowest bracket in a given time."""
+"""The road to a proof, and to the narrowest bracket in a given time."""
 
 import math
 
-from optgap.bounds.compute import compute, quick_bounds, timed_bounds
+from optgap.bounds.compute import LP_RELAXATION, compute, quick_bounds, race
 from optgap.bounds.relaxation import strongest_formulation
 from optgap.formulations.base import solve_formulation
 from optgap.problems.base import Instance
 from optgap.registry import BoundPart, resolve
 from optgap.run import Bound, Run
 
-_FIRST_EVALUATIONS = 500_000
+_FIRST_EVALUATIONS = 5_000
 
 
 def exact(instance: Instance, run: Run) -> None:
-    """Bounds, a short search, then a proof that starts from the search's solution.
+    """A short search and a short proof, which settle a small instance, then longer ones.
 
-    If the proof gives up early, as when a model cannot be built, the search gets the time left.
+    Each proof starts from the best solution so far. If it gives up early, as when the model cannot
+    be built, the search gets the time left.
     """
     quick_bounds(instance, run)
-    search(instance, run, 0.15 * run.time_left())
+    search(instance, run, 0.02 * run.time_left())
+    with run.portion(0.1 * run.time_left()):
+        prove(instance, run)
     if run.problem.prover is None:
-        with run.portion(0.25 * run.time_left()):
-            timed_bounds(instance, run, with_lp=False)
-    prove(instance, run)
-    if run.time_left() and not run.closed:
-        run.seed += 1
+        with run.portion(0.12 * run.time_left()):
+            race(_timed_bounds(run), instance, run)
+    with run.portion(0.15 * run.time_left()):
         run_heuristic(instance, run)
+    prove(instance, run)
+    run_heuristic(instance, run)
 
 
 def bracket(instance: Instance, run: Run) -> None:
     """What `optgap bound` does: every bound by name, and a checked solution as the upper one."""
     quick_bounds(instance, run)
-    with run.portion((0.25 if run.problem.prover else 0.6) * run.time_left()):
-        timed_bounds(instance, run)
+    parts = _timed_bounds(run) | (
+        {"lp-relaxation": LP_RELAXATION} if run.problem.formulations else {}
+    )
+    with run.portion(0.1 * run.time_left()):
+        for name, part in parts.items():
+            with run.portion(run.time_left() / 2):
+                compute(name, part, instance, run)
     began = run.clock.seconds()
-    search(instance, run, 0.2 * run.time_left())
+    search(instance, run, 0.1 * run.time_left())
     if run.best is not None:
         run.emit(Bound("heuristic", "upper", run.upper, run.clock.seconds() - began))
-    prove(instance, run)
+    upper = run.upper
+    race({"tree-search": _TREE_SEARCH} | parts, instance, run)
+    if run.upper < upper:
+        run.emit(Bound("tree-search", "upper", run.upper, 0.0))
+
+
+def _timed_bounds(run: Run) -> dict[str, BoundPart]:
+    return {name: part for name, part in run.problem.bounds.items() if part.timed}
 
 
 def search(instance: Instance, run: Run, seconds: float) -> None:
-    """Run the strongest heuristic on growing budgets, until a larger one gains nothing."""
-    evaluations, previous = _FIRST_EVALUATIONS, math.inf
+    """Run the strongest heuristic on growing budgets, until larger ones gain nothing."""
+    evaluations, misses = _FIRST_EVALUATIONS, 0
     with run.portion(seconds):
-        while not run.closed:
-            spent_before = run.evaluations
+        while misses < 3:
+            spent, upper = run.evaluations, run.upper
             with run.portion(math.inf, evaluations):
                 run_heuristic(instance, run)
-            if run.evaluations - spent_before < evaluations or run.upper >= previous:
+            if run.evaluations - spent < evaluations / 2 or not run.time_left():
                 return
-            evaluations, previous = 8 * evaluations, run.upper
+            evaluations, misses = 4 * evaluations, 0 if run.upper < upper else misses + 1
 
 
 def run_heuristic(instance: Instance, run: Run) -> None:
-    """Run the strongest heuristic, if the problem has one and the budget has room."""
-    for part in list(run.problem.heuristics.values())[:1]:
+    """Run the strongest heuristic with a new seed, if there is one and a reason to."""
+    if run.problem.heuristics and not run.closed and (run.time_left() or run.best is None):
         with run.clock.stopped("imports"):
-            heuristic = resolve(part.target)
+            heuristic = resolve(next(iter(run.problem.heuristics.values())).target)
         heuristic(instance, run)
+        run.seed += 1_000_003
 
 
 def prove(instance: Instance, run: Run) -> None:
-    """Run the problem's prover, or else solve its strongest model, from the best solution."""
-    if run.closed or not run.time_left():
-        return
-    name = "tree-search"
-    began, upper = run.clock.seconds(), run.upper
-    compute(name, run.problem.prover or _BRANCH_AND_BOUND, instance, run)
-    if run.upper < upper:
-        run.emit(Bound(name, "upper", run.upper, run.clock.seconds() - began))
+    """The tree search, as a named bound."""
+    if run.time_left() and not run.closed:
+        compute("tree-search", _TREE_SEARCH, instance, run)
 
 
-def branch_and_bound(instance: Instance, run: Run) -> float | None:
-    """What HiGHS proves of the strongest model, if there is one that can be built in time."""
-    if not run.problem.formulations:
-        return None
-    with run.clock.stopped("imports"):
-        formulation = strongest_formulation(run)
-    if not formulation.fits(instance, run.time_left()):
-        return None
-    bound = solve_formulation(formulation, "highs", instance, run, warm=True).bound
-    return bound if bound > -math.inf else None
+def tree_search(instance: Instance, run: Run) -> float | None:
+    """The problem's own prover; where that does not apply, the strongest model on HiGHS."""
+    bound = None
+    if run.problem.prover and not run.first_closed:
+        with run.clock.stopped("imports"):
+            prover = resolve(run.problem.prover.target)
+        bound = prover(instance, run)
+    front_is_open = run.first_closed and not run.closed
+    if (bound is None or front_is_open) and run.problem.formulations:
+        with run.clock.stopped("imports"):
+            formulation = strongest_formulation(run)
+        if formulation.fits(instance, max(run.time_left(), 0.1)):
+            proven = solve_formulation(formulation, "highs", instance, run, warm=True)
+            bound = proven if bound is None else max(bound, proven)
+    return None if bound == -math.inf else bound
 
 
-_BRANCH_AND_BOUND = BoundPart(branch_and_bound, "the strongest model on HiGHS", timed=True)
+_TREE_SEARCH = BoundPart(tree_search, "a search for a proof", timed=True)

@@ -33,6 +33,10 @@ class Instance(Record):
         """A number that the optimum is a multiple of, or 0. Lower bounds are rounded up to it."""
         return 0.0
 
+    def second_step(self) -> float:
+        """A number that every value of the second objective is a multiple of, or 0."""
+        return 0.0
+
     def __repr__(self) -> str:
         return f"<{self.problem} instance '{self.name}': {self.describe()}>"
 

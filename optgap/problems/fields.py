@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from optgap.errors import InputError, count
+from optgap.problems.verdict import Violation
 
 MAX_DIMENSION = 10_000
 MAX_VALUE = 1e12
@@ -33,6 +34,12 @@ Positive = Annotated[float, Field(gt=0, le=MAX_VALUE), _NUMERIC]
 NOT_EMPTY = Field(min_length=1, max_length=MAX_DIMENSION)
 
 
+def one_or_list(value: Any) -> str:
+    """Tells the branches of a field that takes a number or a list apart."""
+    is_array = getattr(value, "ndim", 0) > 0
+    return "<list>" if is_array or isinstance(value, list | tuple) else "<one>"
+
+
 def require_shape(field: str, values: Sequence[Any], *dimensions: tuple[int, str]) -> None:
     """Refuse nested lists that are not of the given `(length, what it counts)` at each depth."""
     (length, meaning), *inner = dimensions
@@ -42,6 +49,17 @@ def require_shape(field: str, values: Sequence[Any], *dimensions: tuple[int, str
     if inner:
         for index, row in enumerate(values):
             require_shape(f"{field}[{index}]", row, *inner)
+
+
+def shape_faults(
+    field: str, values: Sequence[Any], *dimensions: tuple[int, str]
+) -> list[Violation]:
+    """Like `require_shape`, for a checker: the fault as a violation."""
+    try:
+        require_shape(field, values, *dimensions)
+    except InputError as error:
+        return [Violation("shape", f"{error.place} {error.cause}")]
+    return []
 
 
 def require_machines(field: str, alternatives: Sequence[tuple[int, Any]], machines: int) -> None:

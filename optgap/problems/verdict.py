@@ -27,6 +27,8 @@ class Check:
     objective: float | None
     terms: Mapping[str, float] = field(default_factory=dict)
     violations: tuple[Violation, ...] = ()
+    second: float | None = None
+    """The second objective, where the problem has one."""
 
     @property
     def feasible(self) -> bool:
@@ -38,6 +40,7 @@ class Check:
         return {
             "feasible": self.feasible,
             "objective": self.objective,
+            **({} if self.second is None else {"objectives": [self.objective, self.second]}),
             "terms": dict(self.terms),
             "violations": [asdict(violation) for violation in self.violations],
         }
@@ -46,6 +49,8 @@ class Check:
         lines = ["feasible" if self.feasible else "refused"]
         if self.objective is not None:
             lines[0] += f", objective {number(self.objective)}"
+        if self.second is not None:
+            lines[0] += f", second objective {number(self.second)}"
         lines += [f"  {name}: {number(value)}" for name, value in self.terms.items()]
         for rule, times in Counter(violation.rule for violation in self.violations).items():
             broken = [violation for violation in self.violations if violation.rule == rule]

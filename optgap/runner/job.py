@@ -62,7 +62,7 @@ def require_seconds(name: str, value: object) -> float:
 
 def execute(job: Job, emit: Callable[[Event], None]) -> None:
     """Run the job here. Whatever happens short of an interrupt, the last event is `Finished`."""
-    run = Run(job.instance, job.seed, job.time_limit, job.evaluations, emit)
+    run = Run(job.instance, job.seed, job.time_limit, job.evaluations, emit, job.method.first_only)
     emit(ClockState(0.0, None))
     error = None
     try:

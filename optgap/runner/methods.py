@@ -35,14 +35,20 @@ class Method:
     target: Lazy
     arguments: tuple[str, ...] = ()
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    first_only: bool = False
+    """Of two objectives, only the best point in the first is wanted."""
 
     def load(self) -> Callable[[Instance, Run], object]:
         """Import the method."""
         return partial(resolve(self.target), *self.arguments, **self.parameters)
 
 
-QUICK_BOUNDS = Method("bounds", "quick-bounds", "solver", "optgap.bounds.compute:quick_bounds")
-ALL_BOUNDS = Method("bounds", "all-bounds", "solver", "optgap.hybrids.exact:bracket")
+QUICK_BOUNDS = Method(
+    "bounds", "quick-bounds", "solver", "optgap.bounds.compute:quick_bounds", first_only=True
+)
+ALL_BOUNDS = Method(
+    "bounds", "all-bounds", "solver", "optgap.hybrids.exact:bracket", first_only=True
+)
 
 
 def method_names(problem: Problem) -> dict[str, str]:
@@ -68,6 +74,7 @@ def parse_method(problem: Problem, label: str) -> Method:
     name = match[1]
     given = parse_settings(filter(str.strip, (match[2] or "").split(",")), f"method '{label}'")
     name = next(iter(problem.heuristics), name) if name == "heuristic" else name
+    first_only = _take_objective(problem, given, label)
     formulation, colon, solver = name.partition(":")
     arguments: tuple[str, ...] = ()
     if name in problem.heuristics:
@@ -83,7 +90,18 @@ def parse_method(problem: Problem, label: str) -> Method:
     is_heuristic = name in problem.heuristics
     parameters = bind(resolve(target), given, f"method '{label}'") if given or is_heuristic else {}
     kind: Literal["heuristic", "solver"] = "heuristic" if is_heuristic else "solver"
-    return Method(label.strip(), name, kind, target, arguments, parameters)
+    return Method(label.strip(), name, kind, target, arguments, parameters, first_only)
+
+
+def _take_objective(problem: Problem, given: dict[str, Any], label: str) -> bool:
+    """Every method of a problem with two objectives takes `objective=both` or the first's name."""
+    if problem.second_objective is None:
+        return False
+    wanted = given.pop("objective", "both")
+    if wanted not in ("both", problem.objective):
+        cause = f"objective must be 'both' or '{problem.objective}', found {wanted!r}"
+        raise InputError(cause, f"method '{label}'")
+    return bool(wanted != "both")
 
 
 def _require_suitable_solver(problem: Problem, formulation: str, solver: str | None) -> None:

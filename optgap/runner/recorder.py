@@ -1,14 +1,17 @@
 """Folds a run's events into its result. This is the only place where a status is decided."""
 
 import math
+from dataclasses import replace
 
+from optgap.front import Floor, FrontPoint, first_opening, is_proven, refutes, with_point
 from optgap.problems.verdict import number
+from optgap.registry import get_problem
 from optgap.run import Bound, Event, Finished, Incumbent, Proved, Refused
 from optgap.runner.job import Job
 from optgap.runner.result import Result, Status, TracePoint
-from optgap.tolerance import exceeds
+from optgap.tolerance import exceeds, no_worse
 
-_MAX_TRACE = 400
+_MAX_TRACE = 200
 
 
 class Recorder:
@@ -16,34 +19,48 @@ class Recorder:
 
     def __init__(self, job: Job) -> None:
         self._job = job
+        self._two_objectives = get_problem(job.instance.problem).second_objective is not None
         self._best: Incumbent | None = None
         self._lower = -math.inf
+        self._points: list[FrontPoint] = []
+        self._floors: dict[float, Floor] = {}
         self._trace: list[TracePoint] = []
-        self._bounds: list[Bound] = []
+        self._bounds: dict[tuple[str, str], Bound] = {}
         self._refusal: str | None = None
         self._end = Finished(0.0, 0, {})
 
     def __call__(self, event: Event) -> None:
         if isinstance(event, Incumbent):
+            tie = self._best and no_worse(self._best.objective, event.objective)
             self._best = event
-            self._mark(event.seconds)
+            if not tie:
+                self._mark(event.seconds)
         elif isinstance(event, Proved):
             self._lower = event.value
             self._mark(event.seconds)
+        elif isinstance(event, FrontPoint):
+            self._points = with_point(self._points, event)
+        elif isinstance(event, Floor):
+            self._floors[event.within] = event
         elif isinstance(event, Refused):
             self._refusal = self._refusal or event.message
         elif isinstance(event, Bound):
-            self._bounds.append(event)
+            self._add_bound(event)
         elif isinstance(event, Finished):
             self._end = event
 
+    def _add_bound(self, bound: Bound) -> None:
+        """A bound that is run again stands once, with its best value and all its time."""
+        if earlier := self._bounds.get((bound.name, bound.side)):
+            value = (max if bound.side == "lower" else min)(bound.value, earlier.value)
+            bound = replace(bound, value=value, seconds=bound.seconds + earlier.seconds)
+        self._bounds[bound.name, bound.side] = bound
+
     def _mark(self, seconds: float) -> None:
         point = TracePoint(round(seconds, 6), self._objective(), self._bound())
-        # A solver's bound may creep up thousands of times; only the latest of a spell is kept.
-        if len(self._trace) > _MAX_TRACE and self._trace[-2].objective == point.objective:
-            spell = seconds - self._trace[-2].seconds
-            if spell < 0.02 * seconds:
-                self._trace.pop()
+        # A run may gain thousands of times; of a short spell only the latest point is kept.
+        if len(self._trace) > _MAX_TRACE and seconds - self._trace[-2].seconds < 0.01 * seconds:
+            self._trace.pop()
         self._trace.append(point)
 
     def _objective(self) -> float | None:
@@ -57,36 +74,73 @@ class Recorder:
             return min(self._lower, self._best.objective)
         return self._lower
 
-    def _status(self) -> tuple[Status, str]:
+    def _front(self) -> tuple[list[FrontPoint], bool]:
+        """The points with their proofs, and whether nothing that was asked for is missing."""
         best = self._best
+        if best is None or best.second is None:
+            return [], True
+        front = with_point(self._points, FrontPoint((best.objective, best.second), best.solution))
+        floors = [Floor(math.inf, self._lower), *self._floors.values()]
+        step = self._job.instance.second_step()
+        complete = first_opening([point.objectives for point in front], floors, step) is None
+        marked = [
+            p._replace(proven=complete or is_proven(p.objectives, floors, step)) for p in front
+        ]
+        return marked, complete or self._job.method.first_only
+
+    def _contradiction(self, front: list[FrontPoint]) -> str | None:
+        if self._best and exceeds(self._lower, self._best.objective):
+            proved = (
+                "infeasibility" if self._bound() is None else f"a bound of {number(self._lower)}"
+            )
+            return f"contradiction: {proved} beside a solution of {number(self._best.objective)}"
+        for point in front:
+            if any(refutes(point.objectives, floor) for floor in self._floors.values()):
+                return f"contradiction: the point {point.objectives} lies below a bound"
+        return None
+
+    def _status(self, front: list[FrontPoint], complete: bool) -> tuple[Status, str]:
         if self._refusal:
             return "invalid", self._refusal
-        if best and exceeds(self._lower, best.objective):
-            proved = f"a bound of {number(self._lower)}" if self._bound() else "infeasibility"
-            return "error", f"contradiction: {proved} beside a solution of {number(best.objective)}"
-        if self._end.error:
-            return "error", self._end.error
-        if best:
-            return "feasible" if exceeds(best.objective, self._lower) else "optimal", ""
+        if error := self._contradiction(front) or self._end.error:
+            return "error", error
+        if self._best:
+            proven = complete and not exceeds(self._best.objective, self._lower)
+            return "optimal" if proven else "feasible", ""
         return "infeasible" if self._lower == math.inf else "no-solution", ""
+
+    def _settled_trace(self) -> tuple[TracePoint, ...]:
+        """The trace, ending in the result's own figure where a tie has changed the last digits."""
+        final = self._objective()
+        return tuple(
+            point._replace(objective=final)
+            if point.objective is not None
+            and final is not None
+            and no_worse(point.objective, final)
+            else point
+            for point in self._trace
+        )
 
     def result(self, note: str = "") -> Result:
         """The run so far. Nothing that an invalid run found is kept."""
-        status, message = self._status()
-        trusted = status != "invalid"
-        return Result(
+        front, complete = self._front()
+        status, message = self._status(front, complete)
+        result = Result(
             problem=self._job.instance.problem,
             instance=self._job.instance.name,
             method=self._job.method.label,
             seed=self._job.seed,
             status=status,
-            objective=self._objective() if trusted else None,
-            lower_bound=self._bound() if trusted else None,
+            objective=self._objective(),
+            lower_bound=self._bound(),
             seconds=round(self._end.seconds, 6),
             evaluations=self._end.evaluations,
-            solution=self._best.solution if self._best and trusted else None,
-            trace=tuple(self._trace) if trusted else (),
+            solution=self._best.solution if self._best else None,
+            trace=self._settled_trace(),
             message=message or note,
             overheads={name: round(time, 6) for name, time in self._end.overheads.items()},
-            bounds=tuple(self._bounds),
+            bounds=tuple(self._bounds.values()),
+            front=tuple(front) if self._two_objectives else None,
+            floors=tuple(sorted(self._floors.values(), reverse=True)),
         )
+        return result.refused(message) if status == "invalid" else result

@@ -1,10 +1,12 @@
 """What a run and a bound computation return."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Literal, NamedTuple, Self
 
 from optgap.errors import count
+from optgap.front import Floor, FrontPoint
 from optgap.problems.verdict import number
 from optgap.run import Bound
 
@@ -39,28 +41,48 @@ class Result:
     """Seconds off the clock, for imports, compilation and checking."""
     bounds: tuple[Bound, ...] = ()
     """The named bounds that the method worked out on its way."""
+    front: tuple[FrontPoint, ...] | None = None
+    """With two objectives: the points found, cheapest first. `optimal` says that it is complete."""
+    floors: tuple[Floor, ...] = ()
+    """With two objectives: bounds on the first that hold within a limit on the second."""
 
     @property
     def valid(self) -> bool:
         """Whether the run ended well, with a checked solution."""
         return self.status in ("optimal", "feasible")
 
+    def refused(self, message: str) -> Self:
+        """The run as an invalid one, without anything that it claimed."""
+        gone: dict[str, Any] = dict.fromkeys(("objective", "lower_bound", "solution"))
+        gone |= {"trace": (), "floors": (), "front": None if self.front is None else ()}
+        return replace(self, status="invalid", message=message, **gone)
+
     def to_dict(self) -> dict[str, Any]:
         """What `optgap solve --json` prints."""
         record = {f.name: getattr(self, f.name) for f in fields(self)}
         record["trace"] = [point._asdict() for point in self.trace]
-        record["bounds"] = [_bound_dict(bound) for bound in self.bounds]
+        record["bounds"] = [_finite(asdict(bound)) for bound in self.bounds]
+        del record["front"], record["floors"]
+        if self.front is not None:
+            record["front"] = [
+                {**p._asdict(), "objectives": list(p.objectives)} for p in self.front
+            ]
+            record["floors"] = [_finite(floor._asdict()) for floor in self.floors]
         return record
 
     @classmethod
     def from_dict(cls, record: Mapping[str, Any]) -> Self:
         """The inverse of `to_dict`."""
         trace = tuple(TracePoint(**point) for point in record["trace"])
-        bounds = tuple(
-            Bound(**{**bound, "value": float("inf") if bound["value"] is None else bound["value"]})
-            for bound in record["bounds"]
-        )
-        return cls(**{**record, "trace": trace, "bounds": bounds})
+        parts: dict[str, Any] = {
+            "trace": trace,
+            "bounds": tuple(Bound(**_infinite(bound)) for bound in record["bounds"]),
+            "floors": tuple(Floor(**_infinite(floor)) for floor in record.get("floors", ())),
+        }
+        if "front" in record:
+            points = ({**p, "objectives": tuple(p["objectives"])} for p in record["front"])
+            parts["front"] = tuple(FrontPoint(**point) for point in points)
+        return cls(**{**record, **parts})
 
     def __repr__(self) -> str:
         lines = [f"{self.instance} ({self.problem}), {self.method}, seed {self.seed}"]
@@ -68,6 +90,7 @@ class Result:
             "status": self.status,
             "objective": None if self.objective is None else number(self.objective),
             "lower bound": None if self.lower_bound is None else number(self.lower_bound),
+            "front": _describe(self.front) if self.front else None,
             "time": f"{self.seconds:.2f} s"
             + (f", {count(self.evaluations, 'evaluation')}" if self.evaluations else ""),
             "note": self.message or None,
@@ -87,6 +110,9 @@ class Bounds:
     status: Status
     """`optimal` if the two meet, `infeasible` if it is proven that there is no solution."""
     message: str = ""
+    ideal: tuple[float, float] | None = None
+    """With two objectives: a point that no solution beats in either."""
+    floors: tuple[Floor, ...] = ()
 
     @classmethod
     def from_result(cls, result: Result) -> Self:
@@ -94,11 +120,18 @@ class Bounds:
         uppers = [b.value for b in result.bounds if b.valid and b.side == "upper"]
         upper = None if result.status == "infeasible" else min(uppers, default=None)
         about = result.problem, result.instance
-        return cls(*about, result.lower_bound, upper, result.bounds, result.status, result.message)
+        lower, ideal = result.lower_bound, None
+        least = max((f.within for f in result.floors if f.value == math.inf), default=None)
+        if lower is not None and least is not None:
+            ideal = lower, least
+        verdict = result.status, result.message
+        return cls(*about, lower, upper, result.bounds, *verdict, ideal, result.floors)
 
     def to_dict(self) -> dict[str, Any]:
         """What `optgap bound --json` prints."""
-        return {**asdict(self), "bounds": [_bound_dict(bound) for bound in self.bounds]}
+        record = {**asdict(self), "bounds": [_finite(asdict(bound)) for bound in self.bounds]}
+        record["floors"] = [_finite(floor._asdict()) for floor in self.floors]
+        return {k: v for k, v in record.items() if self.floors or k not in ("ideal", "floors")}
 
     def __repr__(self) -> str:
         lower, upper = ("unknown" if v is None else number(v) for v in (self.lower, self.upper))
@@ -112,9 +145,23 @@ class Bounds:
             lines.append(
                 f"  {b.name:<18} {b.side}  {number(b.value):>15}  {b.seconds:6.2f} s{remark}"
             )
+        if self.ideal:
+            lines.append(
+                "  ideal point: no solution is below {:,.6g} or {:,.6g}".format(*self.ideal)
+            )
         return "\n".join(lines + [f"  note: {self.message}"] * bool(self.message))
 
 
-def _bound_dict(bound: Bound) -> dict[str, Any]:
+def _describe(front: tuple[FrontPoint, ...]) -> str:
+    ends = ["({:,.6g}, {:,.6g})".format(*point.objectives) for point in (front[0], front[-1])]
+    proven = sum(point.proven for point in front)
+    return f"{count(len(front), 'point')}, {proven} proven: {' to '.join(dict.fromkeys(ends))}"
+
+
+def _finite(record: dict[str, Any]) -> dict[str, Any]:
     """JSON has no infinity, so a bound that proves infeasibility has the value null."""
-    return {**asdict(bound), "value": None if bound.value == float("inf") else bound.value}
+    return {**record, "value": None if record["value"] == math.inf else record["value"]}
+
+
+def _infinite(record: dict[str, Any]) -> dict[str, Any]:
+    return {**record, "value": math.inf if record["value"] is None else record["value"]}

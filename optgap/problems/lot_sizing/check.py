@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import accumulate, product
 
-from optgap.errors import count
+from optgap.problems.fields import shape_faults
 from optgap.problems.intervals import overlaps
 from optgap.problems.lot_sizing.model import SMALLEST_LOT, LotPlan, Operation, Plant, entry_of
 from optgap.problems.verdict import Check, Violation, number
@@ -62,14 +62,9 @@ def stock_levels(plant: Plant, plan: LotPlan) -> list[list[float]]:
 
 def _shapes(plant: Plant, plan: LotPlan) -> Iterator[Violation]:
     for field, table in (("lots", plan.lots), ("outsourced", plan.outsourced)):
-        if len(table) != plant.products:
-            yield Violation(
-                "shape", f"{field} has {count(len(table), 'row')}, not {plant.products}"
-            )
-        for j, row in enumerate(table):
-            if len(row) != plant.periods:
-                found = count(len(row), "period")
-                yield Violation("shape", f"{field}[{j}] has {found}, not {plant.periods}")
+        yield from shape_faults(
+            field, table, (plant.products, "product"), (plant.periods, "period")
+        )
 
 
 def _quantities(plan: LotPlan, cells: list[tuple[int, int]]) -> Iterator[Violation]:

@@ -6,7 +6,15 @@ from pydantic import Discriminator, Tag, model_validator
 
 from optgap.errors import InputError, count
 from optgap.problems.base import Instance, Record, Solution
-from optgap.problems.fields import NOT_EMPTY, Amount, Dimension, Real, Whole, require_shape
+from optgap.problems.fields import (
+    NOT_EMPTY,
+    Amount,
+    Dimension,
+    Real,
+    Whole,
+    one_or_list,
+    require_shape,
+)
 
 MAX_CELLS = 10_000_000
 SMALLEST_LOT = 1e-6
@@ -14,12 +22,8 @@ SMALLEST_LOT = 1e-6
 
 
 def _number_or_list_of(inner: Any) -> Any:
-    def kind(value: Any) -> str:
-        is_array = getattr(value, "ndim", 0) > 0
-        return "<list>" if is_array or isinstance(value, list | tuple) else "<one>"
-
     either = Annotated[Amount, Tag("<one>")] | Annotated[tuple[inner, ...], Tag("<list>")]
-    return Annotated[either, Discriminator(kind)]
+    return Annotated[either, Discriminator(one_or_list)]
 
 
 Table1: Any = _number_or_list_of(Amount)

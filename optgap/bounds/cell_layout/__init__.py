@@ -1,0 +1,1 @@
+"""Bounds and the enumeration of the cellular layout."""

@@ -1,0 +1,34 @@
+"""The parts of dynamic cell formation."""
+
+from optgap.registry import BoundPart, Demo, FormulationPart, Part, Problem
+
+_MODELS = "optgap.formulations.cell_formation"
+_SEARCHES = "optgap.heuristics.cell_formation"
+_BOUNDS = "optgap.bounds.cell_formation"
+
+PROBLEM = Problem(
+    name="cell-formation",
+    summary="cell formation under dynamic, stochastic demand",
+    paper="Asgharpour and Javadian (2003)",
+    objective="cost",
+    instance="optgap.problems.cell_formation.model:Factory",
+    solution="optgap.problems.cell_formation.model:Configuration",
+    check="optgap.problems.cell_formation.check:check",
+    heuristics={
+        "anneal": Part(f"{_SEARCHES}.anneal:anneal", "annealing that moves machines and reroutes"),
+        "ga": Part(f"{_SEARCHES}.ga:ga", "the paper's genetic algorithm on matrices"),
+    },
+    formulations={
+        "tight": FormulationPart(f"{_MODELS}.tight:TIGHT", "flows between operations, with cuts"),
+        "linear": FormulationPart(f"{_MODELS}.paper:LINEAR", "the textbook linearisation"),
+        "minlp": FormulationPart(f"{_MODELS}.paper:MINLP", "the paper's model", linear=False),
+    },
+    bounds={
+        "routes-and-hours": BoundPart(f"{_BOUNDS}:routes_and_hours", "each part alone"),
+        "merged-cell": BoundPart(f"{_BOUNDS}:merged_cell", "all cells as one", timed=True),
+        "periods-apart": BoundPart(f"{_BOUNDS}:periods_apart", "machines are rented", timed=True),
+    },
+    generators={"paper": Part("optgap.data.cell_formation:paper", "the paper's sizes")},
+    figure="optgap.figures.cell_formation:matrices",
+    demo=Demo(methods=("ga", "heuristic", "exact"), generated=({"size": 2},)),
+)

@@ -1,0 +1,1 @@
+"""The QAPLIB reader and the generator of layouts."""

@@ -1,0 +1,51 @@
+"""QAPLIB files (Burkard, Karisch and Rendl, 1997): `n`, then the matrices A and B as one stream.
+
+The instance has one period and one cell. B gives the distances between slots, and each nonzero of
+A is a product of two steps.
+"""
+
+from typing import Any
+
+from optgap.data.text import Row, parse_number
+from optgap.problems.cell_layout.model import MAX_PLACES
+
+
+def read(rows: list[Row]) -> dict[str, Any] | None:
+    """The instance's fields, or None if the text does not open as a QAPLIB file does."""
+    header = rows[0]
+    size = parse_number(header.tokens[0])
+    if size is None:
+        return None
+    found = sum(len(row.tokens) for row in rows) - 1
+    if len(header.tokens) > 1 and found != 2 * size * size:
+        return None
+    if not 1 <= size <= MAX_PLACES or not size.is_integer():
+        raise header.error(
+            f"the size must be a whole number from 1 to {MAX_PLACES}, found {size:g}"
+        )
+    n = int(size)
+    values: list[float] = []
+    for row in rows:
+        for value in row.numbers():
+            if len(values) > 2 * n * n:
+                raise row.error(f"numbers are left over after the two {n} by {n} matrices")
+            if value < 0 or (len(values) <= n * n and not value.is_integer()):
+                raise row.error(f"found {value:g}; flows are whole, and no entry may be negative")
+            values.append(value)
+    if found < 2 * n * n:
+        raise rows[-1].error(f"the file ends after {found:,} of the {2 * n * n:,} matrix entries")
+    flows, distances = values[1 : 1 + n * n], values[1 + n * n :]
+    # Without any flow, one product with no demand keeps the instance well formed.
+    pairs = [(*divmod(at, n), flow) for at, flow in enumerate(flows) if flow] or [(0, 0, 0.0)]
+    return {
+        "machines": n,
+        "slot_distance": [distances[at : at + n] for at in range(0, n * n, n)],
+        "cell_distance": [[0]],
+        "intra_cell_cost": 1,
+        "inter_cell_cost": 0,
+        "relocation_cost": [0] * n,
+        "products": [
+            {"batch_size": 1, "demand": [flow], "operations": [[[i, 0]], [[j, 0]]]}
+            for i, j, flow in pairs
+        ],
+    }

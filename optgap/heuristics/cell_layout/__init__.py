@@ -1,0 +1,1 @@
+"""Searches for the cellular layout."""

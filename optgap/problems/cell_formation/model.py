@@ -1,0 +1,99 @@
+"""Instances and solutions of dynamic cell formation."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from optgap.errors import InputError, count
+from optgap.problems.base import Instance, Record, Solution
+from optgap.problems.cell_formation.demand import Demand, allowed_quantities, moments
+from optgap.problems.fields import (
+    NOT_EMPTY,
+    Amount,
+    Dimension,
+    Index,
+    Quantity,
+    Real,
+    Whole,
+    require_machines,
+    require_shape,
+)
+
+MAX_STATIONS = 1_000_000
+
+
+class MachineType(Record):
+    """`operating_cost` is per hour, and `capacity` in hours per period."""
+
+    purchase_cost: Amount
+    operating_cost: Amount
+    relocation_cost: Amount
+    capacity: Amount
+
+
+class Part(Record):
+    """`operations[k]` lists `(machine type, hours per unit)` alternatives."""
+
+    operations: Annotated[tuple[tuple[tuple[Index, Amount], ...], ...], NOT_EMPTY]
+    demand: Annotated[tuple[Demand, ...], NOT_EMPTY]
+
+
+class Factory(Instance):
+    """Machine types to buy and group into cells, and parts to route, period by period."""
+
+    problem: Literal["cell-formation"] = "cell-formation"
+    cells: Dimension
+    min_cell_size: Index
+    max_cell_size: Index
+    machines: Annotated[tuple[MachineType, ...], NOT_EMPTY]
+    parts: Annotated[tuple[Part, ...], NOT_EMPTY]
+    batch_size: Annotated[Quantity, Field(ge=1)]
+    inter_cell_cost: Amount
+    intra_cell_cost: Amount
+    z: Annotated[Amount, Field(le=1000)] = 1.96
+    deviation_cost: Amount = 1.0
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.min_cell_size > self.max_cell_size:
+            cause = f"{self.min_cell_size} is above max_cell_size, {self.max_cell_size}"
+            raise InputError(cause, place="min_cell_size")
+        if (stations := self.periods * self.cells * len(self.machines)) > MAX_STATIONS:
+            cause = (
+                f"periods x cells x machine types is {stations:,}; the limit is {MAX_STATIONS:,}"
+            )
+            raise InputError(cause, place="cells")
+        for p, part in enumerate(self.parts):
+            for k, options in enumerate(part.operations):
+                require_machines(f"parts[{p}].operations[{k}]", options, len(self.machines))
+            require_shape(f"parts[{p}].demand", part.demand, (self.periods, "period"))
+            for h, demand in enumerate(part.demand):
+                if not allowed_quantities(demand, self.z):
+                    mean, sd = moments(demand)
+                    cause = (
+                        f"the range {mean:g} +/- {self.z * sd:g} is empty: it holds no whole number"
+                    )
+                    raise InputError(cause, place=f"parts[{p}].demand[{h}]")
+        return self
+
+    @property
+    def periods(self) -> int:
+        """Their number."""
+        return len(self.parts[0].demand)
+
+    def describe(self) -> str:
+        sizes = {
+            "part": len(self.parts),
+            "machine type": len(self.machines),
+            "cell": self.cells,
+            "period": self.periods,
+        }
+        return ", ".join(count(size, noun) for noun, size in sizes.items())
+
+
+class Configuration(Solution):
+    """By period: each part's quantity and `(machine, cell)` route, and each cell's machine counts."""
+
+    quantity: tuple[tuple[Real, ...], ...]
+    routing: tuple[tuple[tuple[tuple[Whole, Whole], ...], ...], ...]
+    machines: tuple[tuple[tuple[Real, ...], ...], ...]

@@ -1,0 +1,1 @@
+"""Dynamic cellular layout with fuzzy costs: cost against the variance of cost."""
