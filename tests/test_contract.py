@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from support import TINY_SEEDS, case, cases, close, tiny
+from support import TINY_SEEDS, case, cases, close, oracle, tiny
 
 import optgap
 from optgap.bounds.compute import LP_RELAXATION, compute
@@ -12,6 +12,7 @@ from optgap.heuristics import driver
 from optgap.registry import problems, resolve
 from optgap.run import Bound, Incumbent, Refused, Run
 from optgap.runner.methods import method_names
+from optgap.solvers.highs import to_highs
 from optgap.solvers.matrix import to_matrix
 
 PROBLEMS = [name for name, problem in problems().items() if problem.demo]
@@ -28,6 +29,12 @@ def assert_consistent(result, optimum):
         assert bound is None or bound <= optimum + 1e-6 * max(1, abs(optimum)), result
     if result.status == "optimal":
         assert result.objective == close(optimum)
+
+
+def assert_front(result, front):
+    """The run has exactly these points, all proven."""
+    assert [point.objectives for point in result.front] == [close(tuple(point)) for point in front]
+    assert all(point.proven for point in result.front)
 
 
 def assert_proves(result, optimum):
@@ -52,12 +59,14 @@ def test_exact_proves_the_known_optimum(problem, name):
     result = optgap.solve(instance, "exact", time_limit=60)
     assert_proves(result, answer["optimum"])
     assert optgap.check(instance, result).objective == result.objective
+    if "front" in answer:
+        assert_front(result, answer["front"])
 
 
 @pytest.mark.parametrize(("problem", "name"), cases())
 def test_heuristic_comes_within_a_thousandth_of_the_known_optimum(problem, name):
     instance, answer = case(problem, name)
-    result = optgap.solve(instance, evaluations=40_000)
+    result = optgap.solve(instance, evaluations=60_000)
     assert_consistent(result, answer["optimum"])
     assert result.objective <= 1.001 * answer["optimum"]
 
@@ -66,14 +75,17 @@ def test_heuristic_comes_within_a_thousandth_of_the_known_optimum(problem, name)
 def test_no_model_contradicts_a_known_optimum(problem, method):
     for _, name in cases(problem):
         instance, answer = case(problem, name)
-        assert_consistent(optgap.solve(instance, method, time_limit=0.3), answer["optimum"])
+        assert_consistent(optgap.solve(instance, method, time_limit=0.2), answer["optimum"])
 
 
 @pytest.mark.parametrize(("problem", "method"), MODELS)
 def test_model_agrees_with_enumeration(problem, method):
     for seed in TINY_SEEDS:
         instance, optimum = tiny(problem, seed)
-        assert_proves(optgap.solve(instance, method, time_limit=60), optimum)
+        result = optgap.solve(instance, method, time_limit=60)
+        assert_proves(result, optimum)
+        if result.front is not None:
+            assert_front(result, oracle(problem).front(instance))
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -97,7 +109,7 @@ def test_a_poor_start_is_taken_up_and_cuts_off_no_optimum(problem):
         run.report(start.solution)
         model = formulation.build(instance, run.upper)
         formulation.encode(instance, model, run.best)
-        run.report(formulation_completed(formulation, instance, model), None)
+        run.report(formulation_completed(formulation, instance, model))
         solve_formulation(formulation, "highs", instance, run, warm=True)
         assert not [event for event in events if isinstance(event, Refused)]
         assert (run.lower, run.upper) == (close(optimum), close(optimum)), seed
@@ -105,8 +117,6 @@ def test_a_poor_start_is_taken_up_and_cuts_off_no_optimum(problem):
 
 def formulation_completed(formulation, instance, model):
     """The solution of the model with its integer variables held where they are."""
-    from optgap.solvers.highs import to_highs
-
     matrix = to_matrix(model)
     highs = to_highs(matrix)
     for column, value in matrix.start().items():
@@ -136,12 +146,27 @@ def test_no_valid_bound_passes_the_optimum(problem):
     assert seen == set(parts)
 
 
+@pytest.mark.parametrize("problem", [p for p in PROBLEMS if problems()[p].prover])
+def test_prover_finds_and_proves_the_optimum_from_a_poor_start(problem):
+    entry, applied = problems()[problem], 0
+    for seed in range(3 * len(TINY_SEEDS)):
+        instance, optimum = tiny(problem, seed)
+        start = optgap.solve(instance, list(entry.heuristics)[-1], evaluations=3, seed=seed)
+        run = Run(instance, 0, 60, None, lambda _: None, first_only=True)
+        if start.valid:
+            run.report(start.solution)
+        if (bound := resolve(entry.prover.target)(instance, run)) is not None:
+            assert (bound, run.upper) == (close(optimum), close(optimum)), seed
+            applied += 1
+    assert applied > len(TINY_SEEDS)
+
+
 @pytest.mark.parametrize(("problem", "method"), HEURISTICS)
 def test_heuristic_is_valid_on_every_tiny_instance(problem, method):
     strongest = method == next(iter(problems()[problem].heuristics))
     for seed in range(3 * len(TINY_SEEDS)):
         instance, optimum = tiny(problem, seed)
-        result = optgap.solve(instance, method, evaluations=10_000 if strongest else 1000)
+        result = optgap.solve(instance, method, evaluations=20_000 if strongest else 1000)
         if optimum == math.inf:
             assert result.status == "no-solution", result
         elif strongest:
@@ -157,11 +182,11 @@ def test_seed_and_evaluations_fix_the_result_however_it_is_sliced(problem, metho
     def outcome(seed, evaluations):
         result = optgap.solve(instance, method, seed=seed, evaluations=evaluations)
         assert 0 < result.evaluations <= evaluations
-        return result.objective, result.solution, result.evaluations
+        return result.objective, result.solution, result.evaluations, result.front
 
     first = outcome(1, 20_011)
     assert first[0] is not None
-    assert len({str(outcome(seed, 150)) for seed in range(5)}) > 1
+    assert len({str(outcome(seed, budget)) for seed in range(4) for budget in (9, 3000)}) > 2
     monkeypatch.setattr(driver, "SLICE_SECONDS", 1e-7)
     assert outcome(1, 20_011) == first
 

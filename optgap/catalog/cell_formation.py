@@ -4,7 +4,7 @@ from optgap.registry import BoundPart, Demo, FormulationPart, Part, Problem
 
 _MODELS = "optgap.formulations.cell_formation"
 _SEARCHES = "optgap.heuristics.cell_formation"
-_BOUNDS = "optgap.bounds.cell_formation"
+_BOUNDS = "optgap.bounds.cell_formation.relaxations"
 
 PROBLEM = Problem(
     name="cell-formation",
@@ -28,6 +28,11 @@ PROBLEM = Problem(
         "merged-cell": BoundPart(f"{_BOUNDS}:merged_cell", "all cells as one", timed=True),
         "periods-apart": BoundPart(f"{_BOUNDS}:periods_apart", "machines are rented", timed=True),
     },
+    prover=BoundPart(
+        "optgap.bounds.cell_formation.fleets:prove",
+        "a search over fleets for small instances, and the tight model on HiGHS for others",
+        timed=True,
+    ),
     generators={"paper": Part("optgap.data.cell_formation:paper", "the paper's sizes")},
     figure="optgap.figures.cell_formation:matrices",
     demo=Demo(methods=("ga", "heuristic", "exact"), generated=({"size": 2},)),

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-
 from matplotlib.figure import Figure
 
 from optgap.registry import Problem

@@ -36,7 +36,8 @@ def below(rng: Rng, limit: int) -> int:
 @inline
 def other_than(rng: Rng, limit: int, taken: int) -> int:
     """A whole number in [0, limit) that differs from `taken`, if there is one."""
-    return (taken + 1 + below(rng, limit - 1)) % limit
+    drawn = taken + 1 + below(rng, limit - 1)
+    return drawn - limit if drawn >= limit else drawn
 
 
 @kernel

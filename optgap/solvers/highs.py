@@ -19,9 +19,6 @@ def solve(model: Model, request: Request) -> Outcome:
     highs = to_highs(matrix)
     is_mip = bool(matrix.integer.any())
     highs.setOptionValue("random_seed", request.seed % 2**31)
-    highs.setOptionValue("mip_rel_gap", RELATIVE_GAP)
-    highs.setOptionValue("mip_abs_gap", RELATIVE_GAP)
-    highs.setOptionValue("mip_feasibility_tolerance", 1e-7)
     if request.warm and (start := _completed_start(matrix, request)) is not None:
         highs.setSolution(start)
 
@@ -80,6 +77,27 @@ def _completed_start(matrix: Matrix, request: Request) -> Any:
     return highs.getSolution() if found else None
 
 
+class FixedColumns:
+    """One model, solved again and again with some of its variables held at given values."""
+
+    def __init__(self, model: Model, variables: list[Any]) -> None:
+        self._matrix = to_matrix(model)
+        column = {id(variable): i for i, variable in enumerate(self._matrix.variables)}
+        self._columns = np.array([column[id(variable)] for variable in variables], dtype=np.int32)
+
+    def solve(self, values: Any, seconds: float) -> float | None:
+        """The optimum, loaded into the model. Infinite if there is none, and None if out of time."""
+        highs, held = to_highs(self._matrix), np.asarray(values, dtype=float)
+        highs.changeColsBounds(len(held), self._columns, held, held)
+        highs.setOptionValue("time_limit", seconds)
+        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
+        highs.run()
+        if highs.getModelStatus() != _Status.kOptimal:
+            return math.inf if highs.getModelStatus() == _Status.kInfeasible else None
+        self._matrix.load(highs.getSolution().col_value)
+        return float(highs.getInfo().mip_dual_bound)
+
+
 def to_highs(matrix: Matrix) -> Any:
     """A silent, single-threaded HiGHS that holds the model."""
     lp = highspy.HighsLp()
@@ -96,6 +114,9 @@ def to_highs(matrix: Matrix) -> Any:
     highs = highspy.Highs()
     highs.silent()
     highs.setOptionValue("threads", 1)
+    highs.setOptionValue("mip_rel_gap", RELATIVE_GAP)
+    highs.setOptionValue("mip_abs_gap", RELATIVE_GAP)
+    highs.setOptionValue("mip_feasibility_tolerance", 1e-7)
     if highs.passModel(lp) == highspy.HighsStatus.kError:
         raise MethodError("HiGHS refused the model; some of its numbers may be too large")
     return highs

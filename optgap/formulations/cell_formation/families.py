@@ -120,7 +120,11 @@ def deviation_cost(model: Model, works: Works, terms: Terms) -> Expression:
 
 def decode(factory: Factory, model: Model) -> dict[str, Any]:
     """The whole numbers that the model holds."""
-    works = to_works(factory)
+    return decode_works(to_works(factory), model)
+
+
+def decode_works(works: Works, model: Model) -> dict[str, Any]:
+    """`decode`, given the instance's arrays."""
     quantity = np.zeros_like(works.low)
     option = np.tile(works.first_option[:-1], (works.periods, 1))
     cell = np.zeros_like(option)

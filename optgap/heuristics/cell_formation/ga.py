@@ -124,7 +124,7 @@ def _evolve(works: Works, herd: Herd, progress: Progress, rng: Rng) -> None:
                 works, _matrices(works, herd, child[h]), herd.plan, h, rng
             )
             cost += period_cost(works, herd.plan, h)
-        cost += fleet_cost(works, herd.plan.counts)
+        cost += fleet_cost(works, herd.plan.counts, 1.0)
         if cost < at.record:
             at.record, at.last_gain = cost, at.generation
         if cost < min(progress.best, herd.penalty):

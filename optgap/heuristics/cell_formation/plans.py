@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from optgap.heuristics.jit import Floats, Ints, copy, floats, inline, ints, kernel
 from optgap.problems.cell_formation.arrays import Works, to_solution
 
@@ -93,7 +95,7 @@ def route_rates(works: Works, plan: Plan, h: int, p: int) -> tuple[float, float]
 @inline
 def part_cost(works: Works, h: int, p: int, quantity: int, rates: tuple[float, float]) -> float:
     """Operating, handling and deviation of a quantity on a route with these rates."""
-    batches = (quantity + works.batch - 1) // works.batch
+    batches = np.ceil(quantity / works.batch)
     deviation = works.deviation * abs(quantity - works.mean[h, p])
     return quantity * rates[0] + batches * rates[1] + deviation
 
@@ -108,9 +110,12 @@ def period_cost(works: Works, plan: Plan, h: int) -> float:
 
 
 @kernel
-def type_cost(works: Works, counts: Ints, m: int) -> float:
-    """Purchase and relocation of one machine type over all periods."""
-    peak = moves = 0
+def type_cost(works: Works, counts: Ints, m: int, rigour: float) -> float:
+    """Purchase and relocation of one machine type over all periods.
+
+    Below a `rigour` of 1, part of the price is a rent per period, and relocation is cheaper.
+    """
+    peak = moves = rented = 0
     for h in range(works.periods):
         total = added = taken = 0
         for c in range(works.cells):
@@ -120,14 +125,15 @@ def type_cost(works: Works, counts: Ints, m: int) -> float:
                 added + max(0, change),
                 taken + max(0, -change),
             )
-        peak, moves = max(peak, total), moves + min(added, taken)
-    return peak * works.purchase[m] + moves * works.relocation[m]
+        peak, moves, rented = max(peak, total), moves + min(added, taken), rented + total
+    owned = peak * works.purchase[m] + moves * works.relocation[m]
+    return rigour * owned + (1 - rigour) * rented * works.purchase[m] / works.periods
 
 
 @kernel
-def fleet_cost(works: Works, counts: Ints) -> float:
+def fleet_cost(works: Works, counts: Ints, rigour: float) -> float:
     """Purchase and relocation of all types."""
     cost = 0.0
     for m in range(works.types):
-        cost += type_cost(works, counts, m)
+        cost += type_cost(works, counts, m, rigour)
     return cost

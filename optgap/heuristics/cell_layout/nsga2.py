@@ -137,9 +137,10 @@ def _evolve(hall: Hall, decoded: Decoded, herd: Herd, progress: Progress, rng: R
         if at.generation == 0:
             randomise(hall, decoded, child, rng)
         elif at.member < herd.size + herd.crossovers:
-            cross(decoded, _tournament(herd, rng), _tournament(herd, rng), child, rng)
+            first, second = _tournament(herd, rng), _tournament(herd, rng)
+            cross(decoded, herd.genes[first], herd.genes[second], child, rng)
         else:
-            copy(_tournament(herd, rng), child)
+            copy(herd.genes[_tournament(herd, rng)], child)
             mutate(hall, decoded, child, rng)
         herd.scores[row, 0], herd.scores[row, 1] = evaluate(hall, decoded, child)
         if herd.scores[row, 0] < min(progress.best, decoded.cost_penalty):
@@ -153,9 +154,9 @@ def _evolve(hall: Hall, decoded: Decoded, herd: Herd, progress: Progress, rng: R
 
 
 @inline
-def _tournament(herd: Herd, rng: Rng) -> Floats:
+def _tournament(herd: Herd, rng: Rng) -> int:
     """The better of two parents, which are in order of rank and crowding."""
-    return herd.genes[herd.rows[min(below(rng, herd.size), below(rng, herd.size))]]
+    return herd.rows[min(below(rng, herd.size), below(rng, herd.size))]
 
 
 @kernel

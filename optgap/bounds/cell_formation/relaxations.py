@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from optgap.bounds.cell_formation.routes import candidate_quantities
 from optgap.bounds.relaxation import dual_bound
 from optgap.formulations.cell_formation import tight
-from optgap.problems.cell_formation.arrays import Floats, Works, to_works, useful_high
+from optgap.problems.cell_formation.arrays import Floats, Works, to_works
 from optgap.problems.cell_formation.model import Factory
 from optgap.run import Run
 
@@ -35,11 +36,8 @@ def routes_and_hours(factory: Factory, _: Run) -> float:
 
 
 def _cheapest_routes(works: Works, per_unit: Floats) -> float:
-    """The best of a part's quantities is an end of its range or a whole number of batches."""
-    low, high = works.low, useful_high(works)
-    under = np.clip(works.mean.astype(int), low, high)
-    candidates = low, low + -low % works.batch, under - under % works.batch, under, high
-    quantities = np.clip(candidates, low, high)
+    """Each part on its best route with its best quantity, at these costs by period and option."""
+    quantities = candidate_quantities(works).transpose(2, 0, 1)
     change, total = min(works.intra, works.inter) if works.cells > 1 else works.intra, 0.0
     for p in range(works.parts):
         q = quantities[:, :, p, None]

@@ -1,0 +1,1 @@
+"""Bounds and the decomposition that proves cell formations."""

@@ -1,0 +1,132 @@
+"""The layout's rules, QAPLIB files, and the fronts of its methods."""
+
+import copy
+from itertools import permutations
+
+import numpy as np
+import pytest
+from oracles.cell_layout import front
+from support import TINY_SEEDS, case, cases, close, tiny
+
+import optgap
+from optgap.front import refutes
+
+PLAN = {
+    "problem": "cell-layout",
+    "machines": 2,
+    "slot_distance": [[0, 2], [3, 0]],
+    "cell_distance": [[0, 5], [5, 0]],
+    "intra_cell_cost": [1, 2, 6],
+    "inter_cell_cost": 4,
+    "relocation_cost": [[1, 1, 4], 9],
+    "products": [
+        {
+            "batch_size": 4,
+            "demand": [5, 0],
+            "operations": [[[0, [2, 4, 6]]], [[0, 1], [1, [0, 3, 12]]]],
+        }
+    ],
+}
+LAYOUT = {"location": [[[0, 1], [1, 0]], [[0, 0], [1, 0]]], "routing": [[[0, 1]], [[0, 0]]]}
+
+
+@pytest.mark.parametrize(("kind", "variance"), [("possibilistic", 176), ("printed", 272)])
+def test_objectives_worked_out_by_hand(kind, variance):
+    verdict = optgap.check({**PLAN, "variance": kind}, LAYOUT)
+    assert verdict.terms == {"handling": 2 * (3 * 3 + 5 * 4), "processing": 45, "relocation": 6}
+    assert verdict.to_dict()["objectives"] == close([109, variance / 24])
+
+
+@pytest.mark.parametrize(
+    ("rule", "field", "value", "detail"),
+    [
+        ("shape", "routing", [[0]], "routing[1][0] has 1 entry"),
+        ("unknown-place", "location", [[0, 2], [1, 0]], "machine 0 is in cell 0, slot 2"),
+        ("shared-slot", "location", [[1, 0], [1, 0]], "machines 0 and 1"),
+        ("machine-eligibility", "routing", [[1, 0]], "can run only on [0]"),
+    ],
+)
+def test_a_layout_that_breaks_one_rule_is_refused_by_name(rule, field, value, detail):
+    layout = copy.deepcopy(LAYOUT)
+    layout[field][1] = value
+    (violation,) = optgap.check(PLAN, layout).violations
+    assert (violation.rule, detail in violation.message) == (rule, True)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"machines": 5}, "machines: too few slots"),
+        ({"inter_cell_cost": [3, 2, 4]}, "inter_cell_cost: the triangle [3, 2, 4] is out of order"),
+        ({"relocation_cost": [[1, 2], 1]}, "relocation_cost[0]: a triangle is [low, mode, high]"),
+        ({"slot_distance": [[0, 1], [1]]}, "slot_distance[1]: has 1 entry"),
+        ({"products": [{"batch_size": 1, "demand": [1], "operations": [[]]}]}, "has no machine"),
+    ],
+)
+def test_bad_data_names_the_field(changes, message):
+    with pytest.raises(optgap.InputError) as error:
+        optgap.load({**PLAN, **changes})
+    assert message in str(error.value)
+
+
+@pytest.mark.parametrize(("seed", "density"), [(0, 1), (1, 0.5), (2, 0.2), (3, 0)])
+def test_a_qaplib_file_has_the_optimum_of_its_matrices(tmp_path, seed, density):
+    rng = np.random.default_rng(seed)
+    a, b = rng.integers(0, 9, (2, 6, 6))
+    a *= rng.random((6, 6)) < density
+    stream = np.array_split(np.concatenate([a, b], axis=None), 7)
+    (tmp_path / "q.dat").write_text(
+        "  6\n\n" + "\n".join(" ".join(map(str, row)) for row in stream)
+    )
+    optimum = min((a * b[np.ix_(p, p)]).sum() for p in permutations(range(6)))
+    assert optgap.solve(tmp_path / "q.dat", evaluations=20_000).objective == optimum
+    proof = optgap.solve(tmp_path / "q.dat", "exact")
+    assert (proof.status, proof.objective, len(proof.front)) == ("optimal", optimum, 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("2\n0 1\n1 0\n0 2\n", "line 4: the file ends after 6 of the 8"),
+        ("1\n0\n0\n5\n", "line 4: numbers are left over"),
+        ("2\n0 1.5\n1 0\n0 2\n2 0\n", "line 2: found 1.5"),
+    ],
+)
+def test_a_damaged_qaplib_file_gives_its_line(tmp_path, text, message):
+    (tmp_path / "q").write_text(text)
+    with pytest.raises(optgap.InputError, match=message):
+        optgap.load(tmp_path / "q")
+
+
+@pytest.mark.parametrize(("problem", "name"), cases("cell-layout"))
+def test_our_search_finds_the_whole_known_front(problem, name):
+    plan, answer = case(problem, name)
+    result = optgap.solve(plan, evaluations=100_000)
+    assert [list(p.objectives) for p in result.front] == [close(p) for p in answer["front"]]
+    assert (result.status, any(p.proven for p in result.front)) == ("feasible", False)
+
+
+def test_no_bound_cuts_into_an_enumerated_front():
+    floors = 0
+    for seed in TINY_SEEDS:
+        plan, _ = tiny("cell-layout", seed)
+        bounds, points = optgap.bound(plan, time_limit=1), front(plan)
+        assert not any(refutes(point, floor) for point in points for floor in bounds.floors)
+        assert bounds.ideal[1] <= points[-1][1]
+        floors += len(bounds.floors)
+    assert floors > 2 * len(TINY_SEEDS)
+
+
+@pytest.mark.parametrize("method", ["exact", "tight:highs", "heuristic", "nsga2"])
+def test_objective_cost_asks_for_the_cheapest_point_alone(method):
+    plan, answer = case("cell-layout", "cell-layout-4")
+    result = optgap.solve(plan, f"{method}[objective=cost]", evaluations=20_000)
+    assert len(result.front) == 1
+    if result.lower_bound is not None:
+        assert (result.status, result.objective) == ("optimal", close(answer["optimum"]))
+
+
+def test_a_model_too_large_is_refused_before_it_is_built():
+    plan = optgap.generate("cell-layout", cells=6, slots=8, machines=45, products=150)
+    result = optgap.solve(plan, "linear:highs")
+    assert (result.status, "too large" in result.message) == ("error", True)
