@@ -2,11 +2,17 @@
 
 from typing import Any
 
+import numpy as np
 from common import Options, above, bench_files, show, side_by_side, solve
 
 import optgap
+from optgap.compare.fronts import measure, points_of
+from optgap.front import nondominated
 from optgap.problems.parameters import defaults
 from optgap.registry import get_problem, resolve
+
+SCHEDULED = ("ihs", "hs", "pso")
+"""Their parameters change over the iterations, so these must be known beforehand."""
 
 
 def filling(instance: optgap.Instance, name: str, seconds: float) -> optgap.Result:
@@ -14,11 +20,21 @@ def filling(instance: optgap.Instance, name: str, seconds: float) -> optgap.Resu
     usual = solve(instance, name, seconds)
     parameters = defaults(resolve(get_problem(instance.problem).heuristics[name].target))
     knob = "iterations" if "iterations" in parameters else "generations"
-    rounds = parameters[knob]
-    trial = solve(instance, f"{name}[{knob}={(rounds := 20 * rounds)}]", seconds / 10)
-    pace = (trial.evaluations / trial.seconds) / (usual.evaluations / parameters[knob])
-    stretched = solve(instance, f"{name}[{knob}={max(rounds, int(pace * seconds))}]", seconds)
+    extra = ",patience=0,min_variance=0" if "min_variance" in parameters else ""
+    if name not in SCHEDULED:
+        stretched = solve(instance, f"{name}[{knob}=0{extra}]", seconds)
+    else:
+        trial = solve(instance, f"{name}[{knob}={10**9}]", seconds / 20)
+        pace = (trial.evaluations / trial.seconds) / (usual.evaluations / parameters[knob])
+        stretched = solve(instance, f"{name}[{knob}={int(pace * seconds)}]", seconds)
     return min(usual, stretched, key=lambda result: result.objective or float("inf"))
+
+
+def volumes(ours: optgap.Result, rivals: dict[str, optgap.Result]) -> dict[str, float]:
+    """With two objectives: each front's hypervolume gap to the merged front, in percent."""
+    fronts = {name: points_of(r) for name, r in {"heuristic": ours, **rivals}.items() if r.front}
+    merged = np.array(nondominated(tuple(point) for front in fronts.values() for point in front))
+    return {f"HV {name}": 100 * measure(front, merged, merged)[1] for name, front in fronts.items()}
 
 
 def run(options: Options) -> None:
@@ -33,7 +49,7 @@ def run(options: Options) -> None:
             "instance": instance.name,
             "heuristic": ours.objective,
             **{name: above(result.objective, ours.objective) for name, result in rivals.items()},
-            "bound of tight:highs": above(rivals["tight:highs"].lower_bound, ours.objective),
+            **volumes(ours, rivals),
         }
 
     for problem in options.problems:

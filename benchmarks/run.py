@@ -8,7 +8,7 @@ from common import INSTANCES
 
 from optgap.compare.environment import environment
 
-NAMES = ("own_files",)
+NAMES = ("public_sets", "own_files", "proofs", "tenfold")
 
 
 def main() -> None:

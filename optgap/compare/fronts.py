@@ -121,6 +121,6 @@ def spacing(front: Points) -> float:
     """Schott's measure: the standard deviation of the Manhattan distance to the nearest point."""
     if len(front) < 2:
         return math.nan
-    distances = np.abs(front[:, None] - front[None]).sum(axis=2)
+    distances = np.abs(front[:, None] - front[None]).sum(axis=2, dtype=float)
     np.fill_diagonal(distances, np.inf)
     return float(distances.min(axis=1).std(ddof=1))

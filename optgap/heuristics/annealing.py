@@ -45,7 +45,7 @@ def cool(cooling: Cooling) -> bool:
 
 @inline
 def shorten_cycle(cooling: Cooling, share: float) -> None:
-    """Make the cycle just begun a brief one that starts half cooled, and leaves the next as long."""
+    """Make the cycle just begun brief and half cooled. It does not lengthen the next."""
     cooling.length /= _GROWTH
     cooling.left, cooling.temperature = (
         int(share * cooling.left) + 1,

@@ -90,6 +90,7 @@ def tree_search(instance: Instance, run: Run) -> float | None:
         with run.clock.stopped("imports"):
             prover = resolve(run.problem.prover.target)
         bound = prover(instance, run)
+        run.report_bound(-math.inf if bound is None else bound)
     front_is_open = run.first_closed and not run.closed
     if (bound is None or front_is_open) and run.problem.formulations:
         with run.clock.stopped("imports"):

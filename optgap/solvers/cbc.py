@@ -5,10 +5,13 @@ if it were a solution. So it is killed when late, and a point counts only if the
 """
 
 import math
+import os
 import re
 import subprocess
 import tempfile
 import threading
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +35,10 @@ def solve(model: Model, request: Request) -> Outcome:
         (folder / "model.mps").write_text(_mps(matrix))
         if not request.time_left():
             return UNSOLVED
-        bound, late = _execute(folder, matrix, request)
+        bound, late = _execute(folder, matrix, request, preprocess=False)
+        if not late and not (folder / "values.bin").exists():
+            # Without preprocessing, CBC 2.10.3 crashes on some infeasible models.
+            bound, late = _execute(folder, matrix, request, preprocess=True)
         if late:
             return stopped(False, bound)
         try:
@@ -55,7 +61,9 @@ def solve(model: Model, request: Request) -> Outcome:
     return stopped(found, bound)
 
 
-def _execute(folder: Path, matrix: Matrix, request: Request) -> tuple[float, bool]:
+def _execute(
+    folder: Path, matrix: Matrix, request: Request, preprocess: bool
+) -> tuple[float, bool]:
     """Run CBC. Returns the best bound in its log, and whether it had to be killed."""
     seconds = min(request.time_left(), 1e6)
     options = {
@@ -66,22 +74,22 @@ def _execute(folder: Path, matrix: Matrix, request: Request) -> tuple[float, boo
         "randomCbcSeed": request.seed % 2**30 + 1,
         # The probing of CBC 2.10.3 cuts off the optima of some big-M models; preprocessing uses it.
         "probing": "off",
-        "preprocess": "off",
+        "preprocess": "on" if preprocess else "off",
     }
     command = [str(find_cbc()), "model.mps"]
     for option, value in options.items():
         command += [f"-{option}", str(value)]
     command += ["-solve", "-solution", "status.txt", "-saveSolution", "values.bin"]
     bound, late = -math.inf, threading.Event()
-    with subprocess.Popen(
-        command,
-        cwd=folder,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-    ) as process:
+    # CBC prints line by line only to a terminal. Through a pipe its bounds come late, or never.
+    reading, writing = os.openpty() if hasattr(os, "openpty") else os.pipe()
+    streams = {"stdin": subprocess.DEVNULL, "stdout": writing, "stderr": writing}
+    with (
+        os.fdopen(reading, errors="replace") as log,
+        os.fdopen(writing, "wb") as ours,
+        subprocess.Popen(command, cwd=folder, **streams) as process,  # type: ignore[call-overload]
+    ):
+        ours.close()
 
         def kill() -> None:
             late.set()
@@ -90,7 +98,7 @@ def _execute(folder: Path, matrix: Matrix, request: Request) -> tuple[float, boo
         timer = threading.Timer(seconds + _GRACE_SECONDS, kill)
         timer.start()
         try:
-            for line in process.stdout or ():
+            for line in _lines(log):
                 bound = max(bound, logged_bound(line) + matrix.offset)
                 request.on_bound(bound)
         except BaseException:
@@ -99,6 +107,11 @@ def _execute(folder: Path, matrix: Matrix, request: Request) -> tuple[float, boo
         finally:
             timer.cancel()
     return bound, late.is_set()
+
+
+def _lines(log: Iterable[str]) -> Iterator[str]:
+    with suppress(OSError):  # a terminal ends in an error when its program does
+        yield from log
 
 
 def logged_bound(line: str) -> float:

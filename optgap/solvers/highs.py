@@ -86,7 +86,7 @@ class FixedColumns:
         self._columns = np.array([column[id(variable)] for variable in variables], dtype=np.int32)
 
     def solve(self, values: Any, seconds: float) -> float | None:
-        """The optimum, loaded into the model. Infinite if there is none, and None if out of time."""
+        """The optimum, loaded into the model. Infinite if there is none; None if out of time."""
         highs, held = to_highs(self._matrix), np.asarray(values, dtype=float)
         highs.changeColsBounds(len(held), self._columns, held, held)
         highs.setOptionValue("time_limit", seconds)

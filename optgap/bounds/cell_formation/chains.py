@@ -175,7 +175,7 @@ def _lower_arrivals(
     targets: Ints,
     arrival: Floats,
 ) -> None:
-    """Lower each target's `arrival` by the best source, cheapest first, under the best labelling."""
+    """The least cost of reaching each target, where below `arrival`. Sources are in order."""
     for t in range(len(targets)):
         best = math.inf
         for s in range(len(sources)):

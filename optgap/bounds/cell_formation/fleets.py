@@ -147,7 +147,7 @@ class _Prover:
         return search
 
     def _solve(self, node: Node) -> float:
-        """A bound on the plans of a whole fleet, which is their best if that beats the incumbent."""
+        """A bound on a whole fleet's plans, which is their best if that beats the incumbent."""
         limit = self._limit - self._purchase(node)
         periods = []
         for h, share in enumerate(node.shares):

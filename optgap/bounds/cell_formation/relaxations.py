@@ -80,7 +80,7 @@ def merged_cell(factory: Factory, run: Run) -> float | None:
 
 
 def periods_apart(factory: Factory, run: Run) -> float | None:
-    """Each period rents its machines, at a share of the price that follows the work it has for them."""
+    """Each period rents its machines, at a share of the price that follows its work for them."""
     works, total = to_works(factory), 0.0
     if not tight.TIGHT.fits(factory, max(run.time_left(), 0.1)):
         return None

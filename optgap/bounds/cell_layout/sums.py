@@ -17,7 +17,7 @@ _QUICK_WORK = 2e7
 
 
 def gilmore_lawler(plan: Floorplan, _: Run) -> float:
-    """Gilmore (1962) and Lawler (1963) for the forced flows, and the cheapest routes for the rest."""
+    """Gilmore (1962) and Lawler (1963) for forced flows, and the cheapest routes for the rest."""
     hall = to_hall(plan)
     return _forced_part(hall) + float(_cheapest_routes(hall, np.zeros(1))[0])
 
@@ -69,7 +69,7 @@ def _cheapest_routes(hall: Hall, weights: Floats) -> Floats:
 def weighted_sums(plan: Floorplan, run: Run) -> float | None:
     """Rule out variances below the least, and floor the cost along the front.
 
-    A bound b on `cost + w * variance` means that within a variance v the cost is at least `b - w v`.
+    A bound b on `cost + w * variance` means that within a variance v no cost is below `b - w v`.
     """
     hall = to_hall(plan)
     least, most = (

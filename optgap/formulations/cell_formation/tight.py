@@ -74,7 +74,7 @@ def _loads(model: Model, works: Works) -> Expression:
 
     @model.Constraint([(h, o, c) for h, o, c in placings if least_machines(h, o)])
     def whole_machines(m: Model, h: int, o: int, c: int) -> Expression:
-        """(ours) An operation needs its hours rounded up to whole machines, whatever else is there."""
+        """(ours) An operation by itself needs its hours rounded up to whole machines."""
         return m.n[h, c, int(works.machine[o])] >= least_machines(h, o) * m.x[h, o, c]
 
     return sum(float(works.operating[k]) * sum(work) for (_, _, k), work in hours.items())

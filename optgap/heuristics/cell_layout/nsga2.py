@@ -40,7 +40,7 @@ _FIRST_ACCEPTANCE = 0.95
 
 
 class Herd(NamedTuple):
-    """Members stay in their rows: `rows[:size]` lists the parents, best first, then the children."""
+    """Members stay in their rows: `rows` lists the parents, best first, then the children."""
 
     size: int
     crossovers: int

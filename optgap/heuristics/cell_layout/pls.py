@@ -1,7 +1,7 @@
 """Our search: Pareto local search over routes, around annealing of the layouts.
 
 Each cooling cycle minimises a weighted sum of the two objectives, rerouting exactly the products
-that a move touches. Between cycles the archive's members have single operations changed. With one
+that a move touches. Between cycles the archive's members are changed a little. With one
 period and no choice of machines the flows are fixed, and robust tabu search does it all.
 """
 
@@ -218,18 +218,21 @@ def _anneal_step(
 
 @inline
 def _pareto_step(hall: Hall, walk: Walk, archive: Archive, rng: Rng) -> None:
-    """Give one or two operations of a member another machine."""
-    slot, changes = archive.slot[below(rng, archive.now.size)], 1 + below(rng, 3) // 2
-    place, option = archive.place[slot], walk.option[1]
+    """Give up to two operations of a member another machine, and now and then change its layout."""
+    slot, kind = archive.slot[below(rng, archive.now.size)], uniform(rng)
+    place, option = walk.place[1], walk.option[1]
     cost, variance = archive.cost[slot], archive.variance[slot]
+    copy(archive.place[slot], place)
     copy(archive.option[slot], option)
-    for _ in range(changes):
+    for _ in range(0 if kind < 0.1 else 1 if kind < 0.7 else 2):
         p, step = below(rng, hall.periods), below(rng, len(walk.product_of))
         k, options = walk.product_of[step], hall.first_option[step + 1] - hall.first_option[step]
         before = route_objectives(hall, p, k, place[p], option[p])
         option[p, step] = hall.first_option[step] + below(rng, options)
         after = route_objectives(hall, p, k, place[p], option[p])
         cost, variance = cost + after[0] - before[0], variance + after[1] - before[1]
-    if is_new(archive, cost, variance):
-        copy(place, walk.place[1])
-        _offer(hall, archive, walk.place[1], option)
+    moved = not 0.25 < kind < 0.93
+    if moved:
+        rearrange(hall, place, rng)
+    if moved or is_new(archive, cost, variance):
+        _offer(hall, archive, place, option)

@@ -92,7 +92,7 @@ class Factory(Instance):
 
 
 class Configuration(Solution):
-    """By period: each part's quantity and `(machine, cell)` route, and each cell's machine counts."""
+    """By period: each part's quantity and `(machine, cell)` route, and each cell's machines."""
 
     quantity: tuple[tuple[Real, ...], ...]
     routing: tuple[tuple[tuple[tuple[Whole, Whole], ...], ...], ...]
