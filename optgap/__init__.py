@@ -7,51 +7,62 @@ on first use, so that a command pays only for what it needs.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from optgap.version import __version__
+from optgap.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from optgap.api.single import bound, check, generate, load, plot, save, simulate, solve
-    from optgap.api.studies import compare, demo, report
-    from optgap.compare.study import Study
-    from optgap.errors import InputError, InputWarning
-    from optgap.problems.base import Instance
-    from optgap.problems.simulation import Simulation
-    from optgap.problems.verdict import Check
-    from optgap.runner.result import Bounds, Result
-
-__all__ = [
-    "Bounds",
-    "Check",
-    "InputError",
-    "InputWarning",
-    "Instance",
-    "Result",
-    "Simulation",
-    "Study",
-    "__version__",
-    "bound",
-    "check",
-    "compare",
-    "demo",
-    "generate",
-    "load",
-    "plot",
-    "report",
-    "save",
-    "simulate",
-    "solve",
-]
+    from optgap.api.models import export as export
+    from optgap.api.single import bound as bound
+    from optgap.api.single import check as check
+    from optgap.api.single import generate as generate
+    from optgap.api.single import load as load
+    from optgap.api.single import plot as plot
+    from optgap.api.single import register as register
+    from optgap.api.single import save as save
+    from optgap.api.single import simulate as simulate
+    from optgap.api.single import solve as solve
+    from optgap.api.studies import compare as compare
+    from optgap.api.studies import demo as demo
+    from optgap.api.studies import report as report
+    from optgap.api.tuning import tune as tune
+    from optgap.compare.study import Study as Study
+    from optgap.compare.tuning_page import Tuning as Tuning
+    from optgap.errors import InputError as InputError
+    from optgap.errors import InputWarning as InputWarning
+    from optgap.problems.base import Instance as Instance
+    from optgap.problems.base import Solution as Solution
+    from optgap.problems.simulation import Simulation as Simulation
+    from optgap.problems.verdict import Check as Check
+    from optgap.problems.verdict import Violation as Violation
+    from optgap.runner.plugins import define_problem as define_problem
+    from optgap.runner.result import Bounds as Bounds
+    from optgap.runner.result import Result as Result
 
 _HOMES = {
-    "api.single": ("bound", "check", "generate", "load", "plot", "save", "simulate", "solve"),
+    "api.models": ("export",),
+    "api.single": (
+        "bound",
+        "check",
+        "generate",
+        "load",
+        "plot",
+        "register",
+        "save",
+        "simulate",
+        "solve",
+    ),
     "api.studies": ("compare", "demo", "report"),
+    "api.tuning": ("tune",),
     "compare.study": ("Study",),
+    "compare.tuning_page": ("Tuning",),
     "errors": ("InputError", "InputWarning"),
-    "problems.base": ("Instance",),
+    "problems.base": ("Instance", "Solution"),
     "problems.simulation": ("Simulation",),
-    "problems.verdict": ("Check",),
+    "problems.verdict": ("Check", "Violation"),
+    "runner.plugins": ("define_problem",),
     "runner.result": ("Bounds", "Result"),
 }
+if not TYPE_CHECKING:
+    __all__ = sorted(name for names in _HOMES.values() for name in names)
 
 # The first import of a subpackage binds its name here. That is done now and undone, so that
 # `optgap.compare` is always the function.
@@ -67,4 +78,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [name for names in _HOMES.values() for name in names]

@@ -4,15 +4,18 @@ Layers above the problems reach them through this module alone, so they hold no 
 """
 
 import pkgutil
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
-from optgap.errors import InputError, suggest
+from optgap.errors import InputError, InputWarning, suggest
+from optgap.sources import Source
 
-Lazy = str | Callable[..., Any]
+Lazy = Any
 """An object, or where to find it: `package.module:name`."""
 
 
@@ -48,6 +51,24 @@ class BoundPart(Part):
 
 
 @dataclass(frozen=True)
+class ExtraPart(Part):
+    """A method that needs the package `module`, which comes with the extra `extra`."""
+
+    module: str
+    extra: str
+
+    def require(self) -> None:
+        """Refuse the method if its package is missing."""
+        require_extra(self.module, self.extra)
+
+
+def require_extra(module: str, extra: str) -> None:
+    """Say how to get an optional package that is missing."""
+    if find_spec(module) is None:
+        raise InputError(f"this needs {module}, which is not installed; install optgap[{extra}]")
+
+
+@dataclass(frozen=True)
 class Demo:
     """A problem's share of `optgap demo`."""
 
@@ -74,6 +95,10 @@ class Problem:
     formulations: Mapping[str, FormulationPart]
     """The first is the strongest."""
     bounds: Mapping[str, BoundPart]
+    others: Mapping[str, ExtraPart] = field(default_factory=dict)
+    """Further methods, which run on time and may prove bounds."""
+    maximise: bool | Lazy = False
+    """Or `function(instance) -> bool`. Methods and bounds always minimise: see `sign`."""
     second_objective: str | None = None
     """With one, a `Check` has a `second` value, and a model has the expression `second`."""
     prover: BoundPart | None = None
@@ -82,26 +107,49 @@ class Problem:
     generators: Mapping[str, Part] = field(default_factory=dict)
     """Each is `function(rng, *, sizes...) -> dict`. The first is the default."""
     readers: tuple[Lazy, ...] = ()
-    """Each is `function(rows) -> dict | None`: None says that the text is not in its format."""
+    """Each is `function(document) -> dict | None`: None says that the text is not in its format."""
     builtin: tuple[str, ...] = ()
     figure: Lazy | None = None
     """`function(instance, solution) -> matplotlib.figure.Figure`."""
     simulate: Lazy | None = None
     """`function(instance, solution, samples, seed) -> Simulation`."""
     demo: Demo | None = None
+    foreign: bool = False
+    """Whether it is a user's. If it came from a file, `source` holds that."""
+    source: Source | None = None
+
+    def sign(self, instance: object) -> int:
+        """What turns the instance's objective into one to minimise."""
+        fixed = isinstance(self.maximise, bool)
+        return -1 if (self.maximise if fixed else resolve(self.maximise)(instance)) else 1
 
 
 @cache
 def problems() -> dict[str, Problem]:
-    """All known problems by name."""
+    """The built-in problems by name, and those of users that have been registered."""
     catalog = import_module("optgap.catalog")
     modules = sorted(module.name for module in pkgutil.iter_modules(catalog.__path__))
     found = [import_module(f"{catalog.__name__}.{name}").PROBLEM for name in modules]
     return {entry.name: entry for entry in found}
 
 
+@cache
+def load_installed() -> None:
+    """Register the problems that installed packages offer under the entry point `optgap.problems`."""
+    for entry in import_module("importlib.metadata").entry_points(group="optgap.problems"):
+        try:
+            problem = entry.load()
+            problems().setdefault(problem.name, replace(problem, foreign=True))
+        except Exception as error:
+            message = f"the installed problem '{entry.name}' cannot be loaded: {error}"
+            warnings.warn(message, InputWarning, stacklevel=2)
+
+
 def get_problem(name: str) -> Problem:
     """The problem of that name."""
     if name not in problems():
-        raise InputError(f"unknown problem '{name}'; {suggest(name, problems())}")
+        load_installed()
+    if name not in problems():
+        hint = f"{suggest(name, problems())} (a problem of your own needs --plugin FILE.py)"
+        raise InputError(f"unknown problem '{name}'; {hint}")
     return problems()[name]

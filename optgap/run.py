@@ -81,6 +81,7 @@ class Clock:
         self._emit = emit
         self._origin = time.perf_counter()
         self._stopped_at = 0.0
+        self.free_checking = True
         self._reason: str | None = None
         self._depth = 0
 
@@ -95,7 +96,8 @@ class Clock:
         that reports without pause would never reach its limit.
         """
         self._depth += 1
-        abused = reason == "checking" and self.overheads[reason] > 2.0 + self.seconds()
+        allowed = (2.0 + self.seconds()) * self.free_checking
+        abused = reason == "checking" and self.overheads[reason] >= allowed
         if self._depth == 1 and not abused:
             self._stopped_at, self._reason = time.perf_counter(), reason
             self._emit(ClockState(self.seconds(), reason))
@@ -121,7 +123,7 @@ class Clock:
 
 
 class Run:
-    """The second argument of every method."""
+    """The second argument of every method. Its bounds and events are of `sign` times the objective."""
 
     def __init__(
         self,
@@ -131,8 +133,12 @@ class Run:
         evaluation_limit: int | None,
         emit: Callable[[Event], None],
         first_only: bool = False,
+        threads: int = 1,
     ) -> None:
         self.problem = get_problem(instance.problem)
+        self.sign = self.problem.sign(instance)
+        self.threads = threads
+        self.time_limit = time_limit
         self.wants_front = self.problem.second_objective is not None and not first_only
         self.front: list[FrontPoint] = []
         self.floors: list[Floor] = []
@@ -178,7 +184,7 @@ class Run:
             if fault := fault_of(verdict, objective):
                 self.emit(Refused(fault))
             elif verdict.objective is not None:
-                self._accept(parsed, float(verdict.objective), verdict.second, interim)
+                self._accept(parsed, self.sign * float(verdict.objective), verdict.second, interim)
 
     def _accept(
         self, solution: Solution, first: float, second: float | None, interim: bool

@@ -29,3 +29,11 @@ def round_up(bound: float, step: float) -> float:
     if not math.isfinite(bound) or step <= 2 * noise:
         return bound
     return round(math.ceil((bound - noise) / step) * step, 9)
+
+
+def with_room(limit: float) -> float:
+    """A limit that an optimum may just reach, eased well beyond the solvers' tolerances.
+
+    A limit that lies within them of the optimum can make presolve call the model infeasible.
+    """
+    return limit + 1e-3 * abs(limit)

@@ -5,16 +5,19 @@ import os
 import random
 import subprocess
 import sys
+import time
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 
+import psutil
 import pytest
 
 import optgap
 from optgap.registry import problems
 
 CASES = Path(__file__).parent / "cases"
+EXAMPLES = Path(__file__).parents[1] / "examples"
 COMMAND = [sys.executable, "-m", "optgap"]
 
 TINY_SEEDS = range(int(os.environ.get("OPTGAP_TEST_INSTANCES", "25")))
@@ -58,3 +61,22 @@ def tiny(problem, seed):
 def write_json(path, content):
     path.write_text(json.dumps(content))
     return path
+
+
+def stamps(folder):
+    """When each run file of a study was written."""
+    return {path.name: path.stat().st_mtime_ns for path in folder.glob("runs/*.json")}
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

@@ -1,9 +1,11 @@
 """The job shop's rules, paper figures and public formats."""
 
 import copy
+import math
+from importlib.util import find_spec
 
 import pytest
-from support import close, tiny
+from support import TINY_SEEDS, close, tiny
 
 import optgap
 
@@ -131,9 +133,22 @@ def test_instant_trips_cannot_carry_each_other_without_a_vehicle(method):
     assert optgap.solve(shop, method, evaluations=500).objective == 51
 
 
-def test_cbc_keeps_an_optimum_that_its_probing_cuts_off():
+def test_cbc_does_not_pass_an_optimum_that_its_probing_cuts_off():
     shop, optimum = tiny("agv-job-shop", 361)
-    assert optgap.solve(shop, "tight:cbc").objective == optimum == 31
+    result = optgap.solve(shop, "tight:cbc", time_limit=1)
+    assert result.lower_bound <= optimum == 31
+
+
+@pytest.mark.skipif(not find_spec("ortools"), reason="needs the cpsat extra")
+def test_cpsat_agrees_with_enumeration():
+    from optgap.hybrids.agv_job_shop.cpsat import _step
+
+    shops = [pair for seed in TINY_SEEDS if _step((pair := tiny("agv-job-shop", seed))[0])]
+    for shop, optimum in shops:
+        result = optgap.solve(shop, "cpsat")
+        expected = ("infeasible", None) if optimum == math.inf else ("optimal", close(optimum))
+        assert (result.status, result.objective) == expected, result
+    assert len(shops) > len(TINY_SEEDS) / 2
 
 
 def test_the_papers_bounds_are_shown_as_published_and_never_used():

@@ -4,12 +4,11 @@ import json
 import math
 import signal
 import subprocess
-import time
 
 import pandas as pd
 import psutil
 import pytest
-from support import COMMAND, close, run_cli
+from support import COMMAND, close, has_ended, run_cli, stamps, wait_until
 
 import optgap
 from optgap.compare.frames import RUN_COLUMNS
@@ -22,10 +21,6 @@ QUICK = {"evaluations": 300, "workers": 1, "progress": False}
 def edit_run(folder, **changes):
     path = next(folder.glob("runs/*.json"))
     path.write_text(json.dumps({**json.loads(path.read_text()), **changes}))
-
-
-def stamps(folder):
-    return {path.name: path.stat().st_mtime_ns for path in folder.glob("runs/*.json")}
 
 
 def outcome(folder):
@@ -55,7 +50,7 @@ def test_a_study_gives_gaps_tables_and_a_report(tmp_path):
     assert list(pd.read_csv(tmp_path / "summary.csv")["method"]) == ["ga", "exact"]
     page = study.report.read_text()
     assert "2 of 2 instances proven optimal" in page
-    assert page.count("<svg") == 4
+    assert page.count("<svg") == 5
     assert "vehicle 1" in page
     assert 'src="http' not in page
 
@@ -160,20 +155,6 @@ def test_a_folder_of_a_newer_format_is_left_alone(tmp_path):
     with pytest.raises(optgap.InputError, match="upgrade optgap"):
         optgap.compare("yang-1", "ga", out=tmp_path, **QUICK)
     assert (tmp_path / "study.json").read_text() == '{"format_version": 99}'
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 300
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
-def has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 @pytest.mark.parametrize(("blow", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])

@@ -1,6 +1,7 @@
 """One instance at a time: load, generate, solve, check, bound, plot and simulate."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,9 +14,13 @@ from optgap.problems.simulation import Simulation
 from optgap.problems.verdict import Check
 from optgap.registry import get_problem, problems, resolve
 from optgap.runner.job import DEFAULT_TIME_LIMIT, make_job, require_whole
-from optgap.runner.methods import ALL_BOUNDS, parse_method
+from optgap.runner.method import ALL_BOUNDS
+from optgap.runner.methods import MethodSource, parse_method
+from optgap.runner.notice import compilation_notice
+from optgap.runner.plugins import register_file
 from optgap.runner.pool import run_job
 from optgap.runner.result import Bounds, Result
+from optgap.runner.threads import run_threaded
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,6 +28,12 @@ if TYPE_CHECKING:
 FilePath = str | os.PathLike[str]
 
 _MAX_SAMPLES = 10_000_000
+_MAX_THREADS = 256
+
+
+def register(path: FilePath) -> str:
+    """Run a Python file that defines a problem, and make the problem known. Returns its name."""
+    return register_file(Path(path)).name
 
 
 def load(source: InstanceSource, /, **changes: Any) -> Instance:
@@ -46,16 +57,26 @@ def generate(
 
 def solve(
     instance: InstanceSource,
-    method: str = "heuristic",
+    method: MethodSource = "heuristic",
     *,
     time_limit: float | None = None,
     evaluations: int | None = None,
     seed: int = 0,
+    threads: int = 1,
 ) -> Result:
-    """Run one method. The limit is 10 s, unless a heuristic is given `evaluations` alone."""
+    """Run one method. The limit is 10 s, unless a heuristic is given `evaluations` alone.
+
+    With several `threads` a heuristic runs that many independent searches, and a solver gets them.
+    """
     loaded = load_instance(instance)
     chosen = parse_method(get_problem(loaded.problem), method)
-    return run_job(make_job(loaded, chosen, seed, time_limit, evaluations))
+    job = make_job(loaded, chosen, seed, time_limit, evaluations)
+    with compilation_notice() as watch:
+        if require_whole("threads", threads, 1) == 1:
+            return run_job(job, watch)
+        if threads > _MAX_THREADS:
+            raise InputError(f"threads must be at most {_MAX_THREADS}")
+        return run_threaded(replace(job, threads=threads), watch)
 
 
 def check(instance: InstanceSource, solution: SolutionSource | Result) -> Check:
@@ -68,7 +89,8 @@ def check(instance: InstanceSource, solution: SolutionSource | Result) -> Check:
 def bound(instance: InstanceSource, *, time_limit: float = DEFAULT_TIME_LIMIT) -> Bounds:
     """Bracket the optimum with all the problem's bounds."""
     job = make_job(load_instance(instance), ALL_BOUNDS, 0, time_limit, None)
-    return Bounds.from_result(run_job(job))
+    with compilation_notice() as watch:
+        return Bounds.from_result(run_job(job, watch))
 
 
 def plot(

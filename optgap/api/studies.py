@@ -2,65 +2,132 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from optgap.api.single import FilePath, generate
 from optgap.compare.environment import available_cores
-from optgap.compare.execute import execute_plan
-from optgap.compare.plan import Settings, make_plan, seed_list
+from optgap.compare.execute import execute_plan, forecast, unfinished
+from optgap.compare.imports import read_imports
+from optgap.compare.plan import Design, Entrant, Subject, make_plan
 from optgap.compare.report import build_report
 from optgap.compare.store import Folder
 from optgap.compare.study import Study
+from optgap.compare.study_file import read_study
 from optgap.data.load import InstanceSource, load_instances
 from optgap.data.reference import read_reference
 from optgap.errors import InputError
 from optgap.problems.base import Instance
 from optgap.registry import problems
 from optgap.runner.job import require_whole
+from optgap.runner.methods import MethodSource
+
+Instances = InstanceSource | Iterable[InstanceSource]
+Methods = MethodSource | Sequence[MethodSource] | Mapping[str, MethodSource]
 
 
 def compare(
-    instances: InstanceSource | Iterable[InstanceSource],
-    methods: str | Sequence[str] = ("heuristic", "exact"),
+    instances: Instances,
+    methods: Methods | None = None,
     *,
     out: FilePath,
-    seeds: int | Sequence[int] = 1,
+    seeds: int | Sequence[int] | None = None,
     time_limit: float | None = None,
     evaluations: int | None = None,
     bound_time: float | None = None,
     workers: int | None = None,
     reference: FilePath | None = None,
+    imports: FilePath | Sequence[FilePath] = (),
+    scheduler: str | None = None,
     progress: bool = True,
 ) -> Study:
     """Run each method on each instance with each seed, and write the report to the folder `out`.
 
-    Runs that the folder already holds are not repeated. `bound_time` is the time for each
-    instance's bounds: by default one run's limit, or under `evaluations` 0, which means only the
-    bounds that do not depend on the clock. `reference` is a table of published bounds.
+    `instances` may also be one TOML study file, whose settings the other arguments override.
+    `methods` may map names to methods; the default is `heuristic` and `exact`. Runs that the
+    folder holds are not repeated. `bound_time` is the time for each instance's bounds: by default
+    one run's limit, or under `evaluations` 0, which means only those that need no clock.
+    `reference` is a table of published bounds, and `imports` are tables of results from elsewhere.
     """
-    single = isinstance(instances, str | os.PathLike | Instance | Mapping)
-    loaded = load_instances([instances] if single else instances)  # type: ignore[arg-type,list-item]
-    names = (methods,) if isinstance(methods, str) else tuple(methods)
-    settings = Settings(names, seed_list(seeds), time_limit, evaluations, bound_time)
-    published = None if reference is None else read_reference(Path(reference))
-    plan = make_plan(loaded, settings, published)
-    workers = available_cores() if workers is None else require_whole("workers", workers, 1)
-    folder = Folder(Path(out))
+    budgets = {"time_limit": time_limit, "evaluations": evaluations, "bound_time": bound_time}
+    design = make_design(instances, methods, {}, reference, imports, seeds=seeds, **budgets)
+    return run_design(design, Path(out), workers, scheduler, progress)
+
+
+def as_list(sources: Any) -> list[Any]:
+    """One source or several, as a list."""
+    single = isinstance(sources, str | os.PathLike | Instance | Mapping) or callable(sources)
+    return [sources] if single else list(sources)
+
+
+def make_design(
+    instances: Instances,
+    methods: Methods | None,
+    changes: Mapping[str, Any],
+    reference: FilePath | None,
+    imports: FilePath | Sequence[FilePath],
+    **settings: Any,
+) -> Design:
+    """A study from a file or from instances, with all that is not None laid over it."""
+    sources = as_list(instances)
+    files = [
+        s for s in sources if isinstance(s, str | os.PathLike) and Path(s).suffix.lower() == ".toml"
+    ]
+    if files and len(sources) > 1:
+        raise InputError("a study file names its own instances, so it must stand alone", files[0])
+    if files:
+        design = read_study(Path(files[0]), changes)
+    else:
+        design = Design([Subject(instance) for instance in load_instances(sources, changes)])
+    if isinstance(methods, Mapping):
+        settings["entrants"] = [Entrant(method, name) for name, method in methods.items()]
+    elif methods is not None:
+        settings["entrants"] = [Entrant(method) for method in as_list(methods)]
+    settings["imports"] = [*design.imports, *map(Path, as_list(imports))]
+    if reference is not None:
+        settings["reference"] = read_reference(Path(reference))
+    if methods is None and not design.entrants and not settings["imports"]:
+        settings["entrants"] = [Entrant("heuristic"), Entrant("exact")]
+    return replace(design, **{name: value for name, value in settings.items() if value is not None})
+
+
+def count_workers(workers: int | None) -> int:
+    """One per core, unless given."""
+    return available_cores() if workers is None else require_whole("workers", workers, 1)
+
+
+def run_design(
+    design: Design,
+    out: Path,
+    workers: int | None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Study:
+    """Plan a study, run it, and report."""
+    plan, folder, number = make_plan(design), Folder(out), count_workers(workers)
+    imported = read_imports(design.imports, plan)
     with folder.locked():
-        execute_plan(plan, folder, workers, progress)
-        return build_report([folder.path], folder.path)
+        execute_plan(plan, folder, number, progress, imported=imported, scheduler=scheduler)
+        return build_report([out], out)
+
+
+def preview_design(design: Design, out: Path, workers: int | None) -> str:
+    """What a study would run, and for how long. Nothing is written."""
+    plan = make_plan(design)
+    read_imports(design.imports, plan)
+    return forecast(plan, unfinished(plan, Folder(out)), count_workers(workers))
 
 
 def report(*folders: FilePath, out: FilePath | None = None) -> Study:
     """Build the report of study folders anew, checking every saved solution.
 
-    It goes to `out`, which several folders need and one folder does not.
+    It goes to `out`; without that, into the one folder, or for several into `optgap-merged`.
     """
     if not folders:
         raise InputError("name at least one study folder")
-    if out is None and len(folders) > 1:
-        raise InputError("say with --out where the report of several folders is to go")
-    return build_report([Path(f) for f in folders], Path(folders[0] if out is None else out))
+    usual = folders[0] if len(folders) == 1 else "optgap-merged"
+    return build_report([Path(folder) for folder in folders], Path(usual if out is None else out))
 
 
 def demo(out: FilePath = "optgap-demo", *, progress: bool = True) -> Study:
@@ -72,4 +139,4 @@ def demo(out: FilePath = "optgap-demo", *, progress: bool = True) -> Study:
             instances += problem.demo.builtin
             instances += [generate(problem.name, **sizes) for sizes in problem.demo.generated]
             methods += problem.demo.methods
-    return compare(instances, methods, out=out, seeds=2, time_limit=1.5, progress=progress)
+    return compare(instances, methods, out=out, seeds=2, time_limit=1.0, progress=progress)

@@ -12,8 +12,8 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 from optgap.bounds.base import Estimate
 from optgap.bounds.relaxation import dual_bound
 from optgap.formulations.agv_job_shop import loads
-from optgap.formulations.agv_job_shop.network import Network
 from optgap.problems.agv_job_shop.model import JobShop
+from optgap.problems.agv_job_shop.network import Network
 from optgap.run import Run
 
 Task = tuple[float, float, float]

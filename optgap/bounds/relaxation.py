@@ -15,15 +15,22 @@ def strongest_formulation(run: Run) -> Formulation:
     return resolve(next(iter(run.problem.formulations.values())).target)
 
 
+def is_linear(run: Run) -> bool:
+    """Whether that formulation is. Only a user's may not be."""
+    return next(iter(run.problem.formulations.values())).linear
+
+
 def dual_bound(model: Model, run: Run, relax: bool = False) -> float | None:
     """What HiGHS proves of a model in the time left, if anything."""
-    bound = solve_model(model, "highs", Request(run.time_left, relax=relax), run.clock).bound
+    bound = solve_model(
+        model, "highs", Request(run.time_left, threads=run.threads, relax=relax), run.clock
+    ).bound
     return None if bound == -math.inf else bound
 
 
 def lp_relaxation(instance: Instance, run: Run) -> float | None:
     """The strongest formulation without integrality, if it can be built and solved in time."""
     formulation = strongest_formulation(run)
-    if not formulation.fits(instance, max(run.time_left(), 0.2)):
+    if not is_linear(run) or not formulation.fits(instance, max(run.time_left(), 0.2)):
         return None
     return dual_bound(formulation.build(instance), run, relax=True)

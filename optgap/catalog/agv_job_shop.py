@@ -1,10 +1,11 @@
 """The parts of the job shop with vehicles."""
 
-from optgap.registry import BoundPart, Demo, FormulationPart, Part, Problem
+from optgap.registry import BoundPart, Demo, ExtraPart, FormulationPart, Part, Problem
 
 _MODELS = "optgap.formulations.agv_job_shop"
 _SEARCHES = "optgap.heuristics.agv_job_shop"
 _BOUNDS = "optgap.bounds.agv_job_shop"
+_CPSAT = "optgap.hybrids.agv_job_shop.cpsat"
 
 PROBLEM = Problem(
     name="agv-job-shop",
@@ -33,6 +34,10 @@ PROBLEM = Problem(
             f"{_BOUNDS}:load_balance", "the best machine choice without sequencing", timed=True
         ),
     },
+    others={"cpsat": ExtraPart(f"{_CPSAT}:cpsat", "CP-SAT, cold", module="ortools", extra="cpsat")},
+    prover=BoundPart(
+        f"{_CPSAT}:prove", "CP-SAT if it is installed, else the tight model on HiGHS", timed=True
+    ),
     generators={
         "paper": Part("optgap.data.agv_job_shop.generate:paper", "random shops of the paper's kind")
     },

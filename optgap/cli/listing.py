@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
+from optgap.cli.options import Plugins
 from optgap.errors import InputError, suggest
-from optgap.registry import Part, problems, resolve
+from optgap.registry import Part, load_installed, problems, resolve
 
 Lines = Iterator[tuple[str, str]]
 """A name and its description. A name without one is a heading."""
@@ -15,7 +16,7 @@ Lines = Iterator[tuple[str, str]]
 
 def _problems() -> Lines:
     for problem in problems().values():
-        yield problem.name, f"{problem.summary}; {problem.paper}"
+        yield problem.name, "; ".join(filter(None, (problem.summary, problem.paper)))
 
 
 def _with_parameters(part: Part) -> str:
@@ -33,7 +34,7 @@ def _methods() -> Lines:
         yield problem.name, ""
         for name, summary in method_names(problem).items():
             part = problem.heuristics.get(name)
-            yield name, _with_parameters(part) if part else summary
+            yield name, _with_parameters(part) if part and not problem.foreign else summary or name
 
 
 def _instances() -> Lines:
@@ -74,10 +75,12 @@ def show_list(
     topic: Annotated[
         str | None, typer.Argument(metavar=f"[{'|'.join(_TOPICS)}]", help="All, if not given.")
     ] = None,
+    _: Plugins = None,
 ) -> None:
     """Show the problems, methods, built-in instances, generators and solvers."""
     if topic is not None and topic not in _TOPICS:
         raise InputError(f"cannot list '{topic}'; {suggest(topic, _TOPICS)}")
+    load_installed()
     for title in [topic] if topic else _TOPICS:
         if not topic:
             print(f"\n{title.upper()}")

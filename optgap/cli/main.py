@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from optgap.cli import listing, single, studies
+from optgap.cli import listing, models, single, studies
 from optgap.errors import InputError, InputWarning
 from optgap.version import __version__
 
@@ -27,6 +27,8 @@ app.command()(single.simulate)
 app.command()(single.generate)
 app.command()(studies.compare)
 app.command()(studies.report)
+app.command()(studies.tune)
+app.command()(models.export)
 
 
 def _show_version(asked: bool) -> None:
@@ -63,7 +65,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(prog_name="optgap")
-    except InputError as error:
+    except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
     except KeyboardInterrupt:

@@ -1,9 +1,12 @@
 """Arguments and options that several commands take."""
 
 import json
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+import optgap
 
 InstanceName = Annotated[
     str, typer.Argument(metavar="INSTANCE", help="A file, or the name of a built-in instance.")
@@ -21,6 +24,17 @@ Evaluations = Annotated[
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="The random seed.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def _register(files: list[Path] | None) -> None:
+    for file in files or ():
+        optgap.register(file)
+
+
+Plugins = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE.py", callback=_register, help="A problem of your own."),
+]
 
 
 def settings(items: list[str] | None) -> dict[str, Any]:

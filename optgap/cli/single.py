@@ -12,6 +12,7 @@ from optgap.cli.options import (
     Changes,
     Evaluations,
     InstanceName,
+    Plugins,
     Seed,
     TimeLimit,
     settings,
@@ -31,11 +32,15 @@ def solve(
     time_limit: TimeLimit = None,
     evaluations: Evaluations = None,
     seed: Seed = 0,
+    threads: Annotated[
+        int, typer.Option(metavar="N", help="Independent searches, or the solver's threads.")
+    ] = 1,
     changes: Changes = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the solution as PNG, SVG or PDF.")
     ] = None,
     as_json: AsJson = False,
+    _: Plugins = None,
 ) -> None:
     """Run one method on one instance."""
     from optgap.runner.pool import InterruptedRun
@@ -47,7 +52,12 @@ def solve(
         figure_format(plot)
     try:
         result = optgap.solve(
-            loaded, method, time_limit=time_limit, evaluations=evaluations, seed=seed
+            loaded,
+            method,
+            time_limit=time_limit,
+            evaluations=evaluations,
+            seed=seed,
+            threads=threads,
         )
     except InterruptedRun as interrupt:
         show(interrupt.result, as_json)
@@ -56,6 +66,7 @@ def solve(
     if as_json and result.message:
         print(f"{result.status}: {result.message}", file=sys.stderr)
     if not result.valid:
+        sys.stderr.write(result.log[-2000:])
         raise typer.Exit(1)
     if plot:
         optgap.plot(loaded, result, plot)
@@ -66,6 +77,7 @@ def check(
     solution: SolutionFile,
     changes: Changes = None,
     as_json: AsJson = False,
+    _: Plugins = None,
 ) -> None:
     """Cost a solution, and name each rule that it breaks."""
     verdict = optgap.check(optgap.load(instance, **settings(changes)), solution)
@@ -78,6 +90,7 @@ def bound(
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds for all bounds.")] = 10.0,
     changes: Changes = None,
     as_json: AsJson = False,
+    _: Plugins = None,
 ) -> None:
     """Bracket an instance's optimum."""
     bounds = optgap.bound(optgap.load(instance, **settings(changes)), time_limit=time_limit)
@@ -92,6 +105,7 @@ def simulate(
     seed: Seed = 0,
     changes: Changes = None,
     as_json: AsJson = False,
+    _: Plugins = None,
 ) -> None:
     """Evaluate a solution by Monte Carlo, where the problem has random data."""
     loaded = optgap.load(instance, **settings(changes))

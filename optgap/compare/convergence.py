@@ -23,7 +23,8 @@ def convergence(case: Case, bracket: Bracket, colours: Mapping[str, str], object
     axes = figure.subplots()
     by_method: dict[str, list[Result]] = {}
     for run in case.runs:
-        by_method.setdefault(run.result.method, []).append(run.result)
+        if not run.result.imported:
+            by_method.setdefault(run.result.method, []).append(run.result)
     drawn = [result for results in by_method.values() for result in results[:_MAX_SEEDS]]
     entries: list[tuple[Any, str]] = []
     for method, results in by_method.items():
@@ -37,11 +38,11 @@ def convergence(case: Case, bracket: Bracket, colours: Mapping[str, str], object
     levels = [r.objective for r in drawn if r.objective is not None]
     if bracket.best and bracket.best.published:
         line = axes.axhline(bracket.best.value, color="grey", linestyle="-.", linewidth=1)
-        entries.append((line, f"published best {wording.value(bracket.best.value)}"))
+        entries.append((line, f"best known {wording.value(case.sign * bracket.best.value)}"))
         levels.append(bracket.best.value)
     if bracket.lower and math.isfinite(bracket.lower.value):
         line = axes.axhline(bracket.lower.value, color=INK, linestyle="--", linewidth=1)
-        entries.append((line, f"best bound {wording.value(bracket.lower.value)}"))
+        entries.append((line, f"best bound {wording.value(case.sign * bracket.lower.value)}"))
         levels.append(bracket.lower.value)
     if levels:
         axes.set_ylim(*_window(levels, drawn))
@@ -50,7 +51,8 @@ def convergence(case: Case, bracket: Bracket, colours: Mapping[str, str], object
     axes.set_xlim(0.9 * _EARLIEST, 1.2 * max(longest, 10 * _EARLIEST))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter("")
-    axes.yaxis.set_major_formatter("{x:,.10g}")
+    axes.yaxis.set_major_formatter(lambda level, _: f"{case.sign * level + 0.0:,.10g}")
+    axes.yaxis.set_inverted(case.sign < 0)
     legend(figure, entries)
     return figure
 

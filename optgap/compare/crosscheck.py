@@ -1,13 +1,14 @@
 """Holds every lower bound of an instance against every solution, and keeps what survives."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from optgap.compare.evidence import Case
 from optgap.front import nondominated, refutes
 from optgap.problems.verdict import number
-from optgap.runner.result import Result
+from optgap.runner.result import Result, Status
 from optgap.tolerance import exceeds, meets
 
 
@@ -17,6 +18,7 @@ class Claim(NamedTuple):
     value: float
     source: str
     published: bool = False
+    """Whether it rests on someone's word: a reference, or an imported figure."""
 
 
 @dataclass(frozen=True)
@@ -34,41 +36,49 @@ class Bracket:
 
 def cross_check(case: Case) -> Bracket:
     """Bracket the optimum. A run whose bound a checked solution refutes becomes an error."""
-    results = [run.result for run in case.runs]
-    found = [Claim(r.objective, _source(r)) for r in results if r.objective is not None]
+    solved = [run.result for run in case.runs if run.result.objective is not None]
+    found = [Claim(r.objective or 0.0, _source(r)) for r in solved if r.verified]
     # The search inside the bounds is no contestant: it can refute a bound, but sets no record.
-    witnesses = found + [
-        Claim(r.objective, "the search of the bounds")
-        for r in case.bounds
-        if r.objective is not None
-    ]
+    searched = [r.objective for r in case.bounds if r.objective is not None]
+    witnesses = found + [Claim(value, "the search of the bounds") for value in searched]
     lowers = _lower_claims(case)
-    uppers = [Claim(p.upper, "published", True) for p in case.published if p.upper is not None]
-    comparisons = len(lowers) * (len(witnesses) + len(uppers))
-    contradictions = []
+    hearsay = [Claim(p.upper, "published", True) for p in case.published if p.upper is not None]
+    hearsay += [Claim(r.objective or 0.0, _source(r), True) for r in solved if not r.verified]
+    comparisons = len(lowers) * (len(witnesses) + len(hearsay))
+    contradictions = _refute_floors(case)
 
     if witness := min(witnesses, default=None):
-        for claim in dict.fromkeys(c for c in lowers if exceeds(c.value, witness.value)):
-            contradictions.append(
-                f"{_statement(claim)}, but {witness.source} has a checked solution of "
-                f"{number(witness.value)}"
+        refuted = dict.fromkeys(claim for claim in lowers if exceeds(claim.value, witness.value))
+        evidence = f"{witness.source} has a checked solution of {_shown(case, witness)}"
+        contradictions += [f"{_statement(case, claim)}, but {evidence}" for claim in refuted]
+        lowers = [claim for claim in lowers if claim not in refuted]
+        cause = f"{witness.source} has a solution beyond its bound"
+        _fail(case, lambda result: exceeds(_proved(result), witness.value), "error", cause)
+    if lower := _strongest(lowers, 1):
+        for claim in dict.fromkeys(c for c in hearsay if exceeds(lower.value, c.value)):
+            who = (
+                "the published best is" if claim.source == "published" else f"{claim.source} states"
             )
-        lowers = [claim for claim in lowers if not exceeds(claim.value, witness.value)]
-        for run in case.runs:
-            if exceeds(_proved(run.result), witness.value):
-                message = f"contradiction: {witness.source} has a solution below its bound"
-                run.result = replace(run.result, status="error", message=message)
-    contradictions += _refute_floors(case)
-    lower = _strongest(lowers, 1)
-    for claim in dict.fromkeys(uppers):
-        if lower and exceeds(lower.value, claim.value):
-            contradictions.append(
-                f"{_statement(lower)}, but the published best is {number(claim.value)}"
-            )
-            uppers = [other for other in uppers if other != claim]
-    best = _strongest(found + uppers, -1)
+            contradictions.append(f"{_statement(case, lower)}, but {who} {_shown(case, claim)}")
+        hearsay = [claim for claim in hearsay if not exceeds(lower.value, claim.value)]
+
+        def impossible(r: Result) -> bool:
+            return not r.verified and r.objective is not None and exceeds(lower.value, r.objective)
+
+        _fail(case, impossible, "invalid", "its objective is beyond a bound")
+    best = _strongest(found + hearsay, -1)
     state = "contradicted" if contradictions else _state(lower, best)
     return Bracket(lower, best, state, tuple(contradictions), comparisons)
+
+
+def _fail(case: Case, at_fault: Callable[[Result], bool], status: Status, cause: str) -> None:
+    for run in case.runs:
+        if at_fault(run.result):
+            run.result = replace(run.result, status=status, message=f"contradiction: {cause}")
+
+
+def _shown(case: Case, claim: Claim) -> str:
+    return number(case.sign * claim.value)
 
 
 def _refute_floors(case: Case) -> list[str]:
@@ -108,7 +118,7 @@ def _lower_claims(case: Case) -> list[Claim]:
         claims += [Claim(bound.value, bound.name) for bound in named]
         if exceeds(_proved(result), max((b.value for b in named), default=-math.inf)):
             claims.append(Claim(_proved(result), "bounds"))
-    claims += [Claim(_proved(run.result), run.result.method) for run in case.runs]
+    claims += [Claim(_proved(r.result), r.result.method, r.result.imported) for r in case.runs]
     claims += [Claim(p.lower, "published", True) for p in case.published if p.lower is not None]
     return [claim for claim in claims if claim.value > -math.inf]
 
@@ -120,11 +130,11 @@ def _strongest(claims: list[Claim], sign: int) -> Claim | None:
     return ours if ours and overall and meets(ours.value, overall.value) else overall
 
 
-def _statement(claim: Claim) -> str:
-    source = "the reference" if claim.published else claim.source
+def _statement(case: Case, claim: Claim) -> str:
+    source = "the reference" if claim.source == "published" else claim.source
     if claim.value == math.inf:
         return f"{source} claims that there is no solution"
-    return f"{source} claims a lower bound of {number(claim.value)}"
+    return f"{source} claims {'a lower' if case.sign > 0 else 'an upper'} bound of {_shown(case, claim)}"
 
 
 def _state(lower: Claim | None, best: Claim | None) -> str:

@@ -30,6 +30,8 @@ class SavedRun:
     @property
     def budget(self) -> str:
         """The run's limits in words."""
+        if self.result.imported:
+            return "imported"
         seconds, evaluations = self.saved.job.get("time_limit"), self.saved.job.get("evaluations")
         limits = [f"{seconds:g} s"] if seconds else []
         return " or ".join(limits + ([count(evaluations, "evaluation")] if evaluations else []))
@@ -37,10 +39,13 @@ class SavedRun:
 
 @dataclass
 class Case:
-    """An instance, and all that the folders hold on it."""
+    """An instance, and all that the folders hold on it, with a maximum turned into a minimum."""
 
     label: str
     instance: Instance
+    sign: int
+    base: str | None
+    varied: dict[str, Any]
     runs: list[SavedRun] = field(default_factory=list)
     bounds: list[Result] = field(default_factory=list)
     published: list[Published] = field(default_factory=list)
@@ -54,6 +59,7 @@ class Evidence:
     settings: list[dict[str, Any]]
     methods: list[str]
     notes: list[str]
+    recipes: list[str]
 
     @property
     def runs(self) -> list[SavedRun]:
@@ -74,12 +80,16 @@ def gather(paths: Sequence[Path]) -> Evidence:
         for entry in definition.instances:
             if entry.key not in cases:
                 instance = folder.instance(entry)
-                cases[entry.key] = Case(instance.name, instance)
+                sign = get_problem(instance.problem).sign(instance)
+                cases[entry.key] = Case(
+                    instance.name, instance, sign, entry.base, entry.varied or {}
+                )
             case = cases[entry.key]
-            case.published.append(Published(entry.lower, entry.upper))
+            sides = (entry.lower, entry.upper)[:: case.sign]
+            case.published.append(Published(*(v if v is None else case.sign * v for v in sides)))
             if (entry.bounds, "") not in seen and (loaded := folder.load("bounds", entry.bounds)):
                 seen.add((entry.bounds, ""))
-                case.bounds.append(_checked_anew(case.instance, loaded[0]))
+                case.bounds.append(_as_minimum(_checked_anew(case.instance, loaded[0])))
         for run in definition.runs:
             if run.instance not in cases:
                 raise InputError(f"run {run.key} names no instance", path / "study.json")
@@ -87,7 +97,10 @@ def gather(paths: Sequence[Path]) -> Evidence:
             if (run.key, run.method) not in seen and (loaded := folder.load("runs", run.key)):
                 seen.add((run.key, run.method))
                 case = cases[run.instance]
-                result = replace(_checked_anew(case.instance, loaded[0]), method=run.method)
+                result = _as_minimum(_checked_anew(case.instance, loaded[0]))
+                result = replace(
+                    result, method=run.method + " (unverified)" * (not result.verified)
+                )
                 case.runs.append(SavedRun(result, loaded[1], path))
         if (others := folder.count_runs() - len({run.key for run in definition.runs})) > 0:
             notes.append(
@@ -97,25 +110,36 @@ def gather(paths: Sequence[Path]) -> Evidence:
     if missing := len(planned - seen):
         notes.insert(0, f"{missing:,} of {count(len(planned), 'run')} have not finished.")
     _tell_instances_apart(cases)
-    evidence = Evidence(list(cases.values()), settings, [], notes)
+    evidence = Evidence(
+        list(cases.values()),
+        settings,
+        [],
+        notes,
+        [Folder(p).recipe() for p in dict.fromkeys(paths)],
+    )
     _tell_methods_apart(evidence)
-    notes += _differences(evidence.runs, settings)
+    notes += _differences([r for r in evidence.runs if not r.result.imported], settings)
     return evidence
 
 
 def _checked_anew(instance: Instance, result: Result) -> Result:
     """The result, or an invalid one if its file does not hold what it says."""
+    if not result.verified:
+        return replace(result, status="feasible") if result.status == "optimal" else result
     claims = [(point.solution, point.objectives) for point in result.front or ()]
     if result.valid or result.solution is not None or result.objective is not None:
         claims.append((result.solution or {}, (_known(result.objective),)))
     for solution, objectives in claims:
         if fault := _fault(instance, solution, objectives):
             return result.refused(f"saved run: {fault}")
-    if result.status == "optimal" and not meets(
-        _known(result.lower_bound, -1), _known(result.objective)
-    ):
+    bound = result.lower_bound if result.sense == "min" else result.upper_bound
+    if result.status == "optimal" and not meets(_known(bound, -1), _known(result.objective)):
         return replace(result, status="feasible")
     return result
+
+
+def _as_minimum(result: Result) -> Result:
+    return result if result.sense == "min" else result.mirrored()
 
 
 def _known(value: float | None, sign: int = 1) -> float:

@@ -1,56 +1,92 @@
 """Runs what a plan still lacks, saving each run as it ends."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from typing import Any
 
 from rich import progress as bars
 from rich.console import Console
 
+from optgap.compare.cluster import Cluster
 from optgap.compare.plan import Plan, Task
 from optgap.compare.store import Folder
-from optgap.errors import count
+from optgap.errors import InputError, count
 from optgap.run import ClockState, Event
 from optgap.runner.job import Job
-from optgap.runner.pool import run_jobs
+from optgap.runner.pool import Pool, run_jobs
 from optgap.runner.result import Result
 
+Waiting = list[tuple[str, Task]]
+"""Tasks, each with its kind: `runs` or `bounds`."""
 
-def execute_plan(plan: Plan, folder: Folder, workers: int, show_progress: bool) -> None:
-    """Define the study in a locked folder, and run the tasks that have no file yet."""
-    folder.define(plan)
+
+def unfinished(plan: Plan, folder: Folder) -> Waiting:
+    """The tasks that have no file yet."""
     tasks = {task.key: ("runs", task) for task in plan.runs}
     tasks |= {task.key: ("bounds", task) for task in plan.bounds}
-    waiting = [(kind, task) for kind, task in tasks.values() if not folder.load(kind, task.key)]
-    console = Console(stderr=True, quiet=not show_progress, markup=False, highlight=False)
-    console.print(_forecast(plan, waiting, workers), soft_wrap=True)
-    if not waiting:
-        return
-    with _Display(console, len(tasks), len(tasks) - len(waiting)).shown() as display:
+    return [(kind, task) for kind, task in tasks.values() if not folder.load(kind, task.key)]
 
-        def keep(index: int, result: Result) -> None:
-            folder.save(*waiting[index], result)
+
+def execute_plan(
+    plan: Plan,
+    folder: Folder,
+    workers: int,
+    show_progress: bool,
+    *,
+    imported: Sequence[tuple[Task, Result]] = (),
+    scheduler: str | None = None,
+    pool: Pool | None = None,
+) -> None:
+    """Define the study in a locked folder, and run what is unfinished, here or on a cluster."""
+    with ExitStack() as stack:
+        cluster = stack.enter_context(closing(Cluster(scheduler))) if scheduler else None
+        folder.define(plan, imported)
+        waiting = unfinished(plan, folder)
+        console = Console(stderr=True, quiet=not show_progress, markup=False, highlight=False)
+        console.print(
+            forecast(plan, waiting, cluster.slots() if cluster else workers), soft_wrap=True
+        )
+        if not waiting:
+            return
+        display = stack.enter_context(_Display(console, len(waiting)).shown())
+
+        def keep(index: int, result: Result, machine: Any = None) -> None:
+            try:
+                folder.save(*waiting[index], result, machine)
+            except InputError as error:
+                cause = f"{error.cause}. Finished runs are kept; the same command resumes"
+                raise InputError(cause, error.file) from None
             display.advance()
 
-        run_jobs([task.job for _, task in waiting], workers, keep, display.watch)
+        jobs = [task.job for _, task in waiting]
+        if cluster:
+            cluster.run_jobs(jobs, keep)
+        else:
+            run_jobs(jobs, workers, keep, display.watch, pool)
 
 
-def _forecast(plan: Plan, waiting: list[tuple[str, Task]], workers: int) -> str:
+def forecast(plan: Plan, waiting: Waiting, workers: int) -> str:
     """How much there is to do, and how long it takes if every run uses its whole limit."""
     total = len({task.key for task in plan.runs})
     done = total - sum(kind == "runs" for kind, _ in waiting)
-    text = f"{count(total, 'run')} on {count(len(plan.instances), 'instance')}"
+    text = f"{count(total, 'run')} on {count(len(plan.subjects), 'instance')}"
     text += f", {done:,} already done." if done else "."
     limits = [t.job.time_limit for _, t in waiting if t.job.method.name != "quick-bounds"]
-    if None in limits:
-        return f"{text} The time depends on the evaluations, as no time limit is set."
+    if not workers:
+        return f"{text} The cluster has no worker yet; the study waits for one."
     if not limits:
         return text
-    known = [limit or 0.0 for limit in limits]
-    seconds = max(*known, sum(known) / workers)
-    return f"{text} At most about {_duration(seconds)} on {count(workers, 'worker')}."
+    timed = [limit for limit in limits if limit is not None]
+    seconds = duration(max(*timed, sum(timed) / workers, 0)) if timed else ""
+    if len(timed) == len(limits):
+        return f"{text} At most about {seconds} on {count(workers, 'worker')}."
+    others = f" The others take at most about {seconds}." if timed else ""
+    untimed = count(len(limits) - len(timed), "run")
+    return f"{text} The time of {untimed} depends on the evaluations, with no time limit.{others}"
 
 
-def _duration(seconds: float) -> str:
+def duration(seconds: float) -> str:
+    """A time in the unit that suits it."""
     if seconds < 100:
         return f"{max(1, round(seconds))} s"
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
@@ -59,7 +95,7 @@ def _duration(seconds: float) -> str:
 class _Display:
     """The progress bar, which also says when workers are compiling."""
 
-    def __init__(self, console: Console, total: int, done: int) -> None:
+    def __init__(self, console: Console, total: int) -> None:
         self._bar = bars.Progress(
             bars.BarColumn(),
             bars.MofNCompleteColumn(),
@@ -68,7 +104,7 @@ class _Display:
             console=console,
             disable=console.quiet,
         )
-        self._task = self._bar.add_task("starting workers", total=total, completed=done)
+        self._task = self._bar.add_task("running", total=total)
 
     @contextmanager
     def shown(self) -> Iterator["_Display"]:

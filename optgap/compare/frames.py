@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
+from optgap.compare import metrics
 from optgap.compare.crosscheck import Bracket, Claim
-from optgap.compare.evidence import Case
+from optgap.compare.evidence import Case, SavedRun
 from optgap.compare.metrics import gap, shifted_geometric_mean
+from optgap.compare.statistics import bootstrap_interval
 
 RUN_COLUMNS = [
     "instance",
@@ -22,6 +25,15 @@ RUN_COLUMNS = [
     "gap_to_best",
     "gap_to_bound",
 ]
+PUBLIC_COLUMNS = [
+    *RUN_COLUMNS,
+    "upper_bound",
+    "verified",
+    "primal_integral",
+    "time_to_target",
+    "message",
+]
+_ALL_COLUMNS = [*PUBLIC_COLUMNS, "valid", "sign", "primal_gap", "unit", "varied"]
 
 Judged = Sequence[tuple[Case, Bracket]]
 
@@ -32,17 +44,46 @@ def _value(claim: Claim | float | None) -> float:
 
 
 def runs_frame(judged: Judged) -> pd.DataFrame:
-    """One row per run. Only a valid run has gaps."""
-    rows = []
-    for case, bracket in judged:
-        for run in case.runs:
-            r = run.result
-            z = _value(r.objective) if r.valid else math.nan
-            about = case.label, r.problem, r.method, r.seed, r.status
-            figures = _value(r.objective), _value(r.lower_bound), r.seconds, r.evaluations
-            gaps = gap(z, _value(bracket.best)), gap(z, _value(bracket.lower))
-            rows.append((*about, *figures, *gaps, r.message))
-    return pd.DataFrame(rows, columns=[*RUN_COLUMNS, "message"])
+    """One row per run, in the signs of its problem. Only a valid run has gaps."""
+    rows = [_run_row(case, bracket, run) for case, bracket in judged for run in case.runs]
+    return pd.DataFrame(rows, columns=_ALL_COLUMNS)
+
+
+def _run_row(case: Case, bracket: Bracket, run: SavedRun) -> dict[str, Any]:
+    r, best = run.result, _value(bracket.best)
+    z = _value(r.objective) if r.valid else math.nan
+    shown = r if case.sign > 0 else r.mirrored()
+    steps = [(p.seconds, p.objective) for p in r.trace if p.objective is not None and r.valid]
+    budget = run.saved.job.get("time_limit") or r.seconds
+    return {
+        "instance": case.label,
+        "problem": r.problem,
+        "method": r.method,
+        "seed": r.seed,
+        "status": r.status,
+        "objective": _value(shown.objective),
+        "lower_bound": _value(shown.lower_bound),
+        "upper_bound": _value(shown.upper_bound),
+        "seconds": r.seconds if r.timed else math.nan,
+        "evaluations": r.evaluations,
+        "gap_to_best": gap(z, best),
+        "gap_to_bound": gap(z, _value(bracket.lower)),
+        "verified": r.verified,
+        "primal_integral": math.nan if r.imported else metrics.primal_integral(steps, best, budget),
+        "time_to_target": math.nan if r.imported else metrics.time_to_target(steps, best),
+        "message": r.message,
+        "valid": r.valid,
+        "sign": case.sign,
+        "primal_gap": metrics.primal_gap(z, best),
+        "unit": case.base or case.label,
+        "varied": case.varied,
+    }
+
+
+def csv_columns(runs: pd.DataFrame) -> list[str]:
+    """The fixed columns of `runs.csv`, then those that only some studies need."""
+    extra = {"upper_bound": (runs["sign"] < 0).any(), "verified": not runs["verified"].all()}
+    return RUN_COLUMNS + [name for name, needed in extra.items() if needed]
 
 
 def instances_frame(judged: Judged) -> pd.DataFrame:
@@ -51,10 +92,11 @@ def instances_frame(judged: Judged) -> pd.DataFrame:
         {
             "instance": case.label,
             "problem": case.instance.problem,
+            "sense": "min" if case.sign > 0 else "max",
             "state": bracket.state,
-            "best_known": _value(bracket.best),
+            "best_known": case.sign * _value(bracket.best) + 0.0,
             "best_source": bracket.best.source if bracket.best else "",
-            "lower_bound": _value(bracket.lower),
+            "bound": case.sign * _value(bracket.lower) + 0.0,
             "bound_source": bracket.lower.source if bracket.lower else "",
             "open_gap": gap(_value(bracket.best), _value(bracket.lower), _value(bracket.best)),
         }
@@ -63,11 +105,11 @@ def instances_frame(judged: Judged) -> pd.DataFrame:
 
 
 def _counted(runs: pd.DataFrame) -> pd.DataFrame:
-    valid = runs["status"].isin(["optimal", "feasible"])
+    valid = runs["valid"].astype(bool)
+    objective = runs["objective"].where(valid).astype(float)
+    optimal = runs["status"] == "optimal"
     return runs.assign(
-        unsolved=~valid,
-        optimal=runs["status"] == "optimal",
-        objective=runs["objective"].where(valid),
+        unsolved=~valid, optimal=optimal, objective=objective, cost=objective * runs["sign"]
     )
 
 
@@ -77,24 +119,28 @@ def results_frame(runs: pd.DataFrame, instances: pd.DataFrame) -> pd.DataFrame:
     table = grouped.agg(
         runs=("seed", "size"),
         unsolved=("unsolved", "sum"),
-        best=("objective", "min"),
+        best=("cost", "min"),
         mean=("objective", "mean"),
         std=("objective", "std"),
         gap_to_best=("gap_to_best", "mean"),
         gap_to_bound=("gap_to_bound", "mean"),
+        primal_integral=("primal_integral", "mean"),
         seconds=("seconds", shifted_geometric_mean),
     )
+    table["best"] *= grouped["sign"].first()
     return table.reset_index().merge(instances, on=["instance", "problem"], how="left")
 
 
 def summary_frame(runs: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
     """One row per problem and method. Each instance weighs the same, whatever its seeds."""
     keys = ["problem", "method"]
-    undefined = results["mean"].notna() & results[["gap_to_best", "gap_to_bound"]].isna().any(
-        axis=1
-    )
+    gaps = results[["gap_to_best", "gap_to_bound"]]
+    known = results[["best_known", "bound"]].notna().to_numpy()
+    undefined = results["mean"].notna() & (gaps.isna() & known).any(axis=1)
     by_instance = (
-        results.assign(undefined=undefined)
+        results.assign(
+            undefined=undefined, unbounded=results["mean"].notna() & results["bound"].isna()
+        )
         .groupby(keys, sort=False)
         .agg(
             instances=("instance", "size"),
@@ -102,6 +148,8 @@ def summary_frame(runs: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
             gap_to_best=("gap_to_best", "mean"),
             gap_to_bound=("gap_to_bound", "mean"),
             undefined_gaps=("undefined", "sum"),
+            without_bound=("unbounded", "sum"),
+            primal_integral=("primal_integral", "mean"),
         )
     )
     by_run = (
@@ -114,4 +162,12 @@ def summary_frame(runs: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
             seconds=("seconds", shifted_geometric_mean),
         )
     )
-    return by_instance.join(by_run).reset_index()
+    by_unit = (
+        runs.groupby([*keys, "unit"], sort=False)["gap_to_best"].mean().groupby(keys, sort=False)
+    )
+    intervals = {key: bootstrap_interval(values) for key, values in by_unit}
+    table = by_instance.join(by_run)
+    table["gap_low"], table["gap_high"] = (
+        [intervals[key][end] for key in table.index] for end in (0, 1)
+    )
+    return table.reset_index()

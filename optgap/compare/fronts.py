@@ -94,16 +94,14 @@ def summarise(indicators: pd.DataFrame) -> pd.DataFrame:
 
 def measure(front: Points, reference: Points, corners: Points) -> tuple[float, ...]:
     """The `INDICATORS` of a front, given the reference front and the bound set."""
-    ideal, span = reference.min(axis=0), np.ptp(reference, axis=0)
-    scale = np.where(span > 0, span, np.maximum(np.abs(ideal), 1.0))
-    ours, theirs = (front - ideal) / scale, (reference - ideal) / scale
+    ours, theirs = _scaled(front, reference), _scaled(reference, reference)
     distances = np.linalg.norm(ours[:, None] - theirs[None], axis=2)
     capped = len(corners) and np.isfinite(corners).all()
     volume = _hypervolume(ours)
     return (
         len(front),
-        max(0.0, 1 - volume / _hypervolume(theirs)),
-        max(0.0, 1 - volume / _hypervolume((corners - ideal) / scale)) if capped else math.nan,
+        max(0.0, volume_shortfall(front, reference)),
+        max(0.0, 1 - volume / _hypervolume(_scaled(corners, reference))) if capped else math.nan,
         moocore.igd_plus(ours, ref=theirs),
         float(distances.min(axis=1).mean()),
         max(0.0, moocore.epsilon_additive(ours, ref=theirs)),
@@ -111,6 +109,16 @@ def measure(front: Points, reference: Points, corners: Points) -> tuple[float, .
         spacing(front),
         float(np.linalg.norm(front) / len(front)),
     )
+
+
+def _scaled(points: Points, reference: Points) -> Points:
+    ideal, span = reference.min(axis=0), np.ptp(reference, axis=0)
+    return (points - ideal) / np.where(span > 0, span, np.maximum(np.abs(ideal), 1.0))
+
+
+def volume_shortfall(front: Points, reference: Points) -> float:
+    """The share of the reference's hypervolume that a front lacks; negative if it has more."""
+    return 1 - _hypervolume(_scaled(front, reference)) / _hypervolume(_scaled(reference, reference))
 
 
 def _hypervolume(points: Points) -> float:

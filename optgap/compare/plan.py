@@ -4,28 +4,49 @@ import hashlib
 import json
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from optgap.data.reference import Published, reference_name
 from optgap.errors import InputError, InputWarning, count
 from optgap.problems.base import Instance
 from optgap.registry import get_problem
 from optgap.runner.job import DEFAULT_TIME_LIMIT, Job, make_job, require_seconds, require_whole
-from optgap.runner.methods import ALL_BOUNDS, QUICK_BOUNDS, Method, NotOfferedError, parse_method
+from optgap.runner.method import ALL_BOUNDS, QUICK_BOUNDS, Method
+from optgap.runner.methods import MethodSource, NotOfferedError, parse_method
 
 MAX_RUNS = 1_000_000
 
 
-@dataclass(frozen=True)
-class Settings:
-    """A study's methods and budgets, as the user gave them."""
+class Subject(NamedTuple):
+    """An instance of a study. One from a sweep names the instance and the values that it is from."""
 
-    methods: tuple[str, ...]
-    seeds: tuple[int, ...]
+    instance: Instance
+    base: str | None = None
+    varied: Mapping[str, Any] | None = None
+
+
+class Entrant(NamedTuple):
+    """A method as written, the name that it is to have in the report, and where its files are."""
+
+    written: MethodSource
+    name: str | None = None
+    base: Path = Path()
+
+
+@dataclass(frozen=True)
+class Design:
+    """A study as the user gave it."""
+
+    subjects: Sequence[Subject] = ()
+    entrants: Sequence[Entrant] = ()
+    seeds: int | Sequence[int] = 1
     time_limit: float | None = None
     evaluations: int | None = None
     bound_time: float | None = None
+    reference: Mapping[str, Published] | None = None
+    imports: Sequence[Path] = field(default_factory=tuple)
 
 
 @dataclass(frozen=True)
@@ -41,8 +62,8 @@ class Task:
 class Plan:
     """The runs of a study, and one computation of bounds per instance."""
 
-    settings: Settings
-    instances: dict[str, Instance]
+    settings: dict[str, Any]
+    subjects: dict[str, Subject]
     published: dict[str, Published]
     runs: list[Task]
     bounds: list[Task]
@@ -55,15 +76,19 @@ def digest(content: Any) -> str:
 
 def signature(job: Job) -> dict[str, Any]:
     """A job without its instance, and without the spelling of its method."""
-    first_only = (
-        {"objective": get_problem(job.instance.problem).objective} if job.method.first_only else {}
-    )
+    problem = get_problem(job.instance.problem)
+    first_only = {"objective": problem.objective} if job.method.first_only else {}
+    sources = {
+        "source": job.method.source,
+        "problem_source": problem.source and problem.source.digest,
+    }
     return {
         "method": job.method.name,
         "parameters": {**job.method.parameters, **first_only},
         "seed": job.seed,
         "time_limit": job.time_limit,
         "evaluations": job.evaluations,
+        **{name: value for name, value in sources.items() if value},
     }
 
 
@@ -77,53 +102,65 @@ def seed_list(seeds: int | Sequence[int]) -> tuple[int, ...]:
     return tuple(range(number))
 
 
-def make_plan(
-    instances: Sequence[Instance], settings: Settings, reference: Mapping[str, Published] | None
-) -> Plan:
+def make_plan(design: Design) -> Plan:
     """Cross instances, methods and seeds. A method is left out where a problem lacks it."""
-    by_key = {digest(instance.to_dict()): instance for instance in instances}
-    if not by_key or not settings.methods:
+    subjects = {digest(subject.instance.to_dict()): subject for subject in design.subjects}
+    instances = {key: subject.instance for key, subject in subjects.items()}
+    seeds, budget = seed_list(design.seeds), (design.time_limit, design.evaluations)
+    if not subjects or not (design.entrants or design.imports):
         raise InputError("a study needs at least one instance and one method")
-    if (total := len(by_key) * len(settings.methods) * len(settings.seeds)) > MAX_RUNS:
+    if (total := len(subjects) * len(design.entrants) * len(seeds)) > MAX_RUNS:
         raise InputError(f"the study has {total:,} runs, and the limit is {MAX_RUNS:,}")
-    methods = _methods_by_problem([i.problem for i in by_key.values()], settings.methods)
+    methods = _methods_by_problem([i.problem for i in instances.values()], design.entrants)
 
     def task(key: str, job: Job) -> Task:
         return Task(digest([key, signature(job)]), key, job)
 
     # Seed by seed, so that a study cut short has something for every instance and method.
     runs = [
-        task(key, make_job(instance, method, seed, settings.time_limit, settings.evaluations))
-        for seed in settings.seeds
-        for key, instance in by_key.items()
+        task(key, make_job(instance, method, seed, *budget))
+        for seed in seeds
+        for key, instance in instances.items()
         for method in methods[instance.problem]
     ]
-    bounds = [task(key, _bounds_job(instance, settings)) for key, instance in by_key.items()]
-    return Plan(settings, by_key, _match(by_key, reference), runs, bounds)
+    settings = {
+        "seeds": list(seeds),
+        "time_limit": design.time_limit,
+        "evaluations": design.evaluations,
+        "bound_time": design.bound_time,
+    }
+    bounds = [task(key, _bounds_job(instance, design)) for key, instance in instances.items()]
+    return Plan(settings, subjects, _match(instances, design.reference), runs, bounds)
 
 
-def _methods_by_problem(problems: list[str], labels: Sequence[str]) -> dict[str, list[Method]]:
-    methods: dict[str, list[Method]] = {problem: [] for problem in problems}
-    for label in dict.fromkeys(label.strip() for label in labels):
+def _methods_by_problem(
+    problems: list[str], entrants: Sequence[Entrant]
+) -> dict[str, list[Method]]:
+    methods: dict[str, dict[str, Method]] = {problem: {} for problem in problems}
+    for written, name, base in entrants:
         refusals = []
         for problem, offered in methods.items():
             try:
-                offered.append(parse_method(get_problem(problem), label))
+                method = parse_method(get_problem(problem), written, base)
             except NotOfferedError as refusal:
                 refusals.append(refusal)
+                continue
+            method = replace(method, label=name or method.label)
+            if offered.setdefault(method.label, method) != method:
+                raise InputError(f"two different methods have the name '{method.label}'")
         if len(refusals) == len(methods):
             raise refusals[0]
     for problem, offered in methods.items():
-        if not offered:
+        if entrants and not offered:
             raise InputError(f"none of the methods solves {problem}; add 'heuristic' or 'exact'")
-    return methods
+    return {problem: list(offered.values()) for problem, offered in methods.items()}
 
 
-def _bounds_job(instance: Instance, settings: Settings) -> Job:
+def _bounds_job(instance: Instance, design: Design) -> Job:
     """Under an evaluation budget the default is the bounds that do not depend on the clock."""
-    seconds = settings.bound_time
+    seconds = design.bound_time
     if seconds is None:
-        seconds = 0 if settings.evaluations else settings.time_limit or DEFAULT_TIME_LIMIT
+        seconds = 0 if design.evaluations else design.time_limit or DEFAULT_TIME_LIMIT
     if seconds == 0:
         return Job(instance, QUICK_BOUNDS, 0, 600.0, None)
     return Job(instance, ALL_BOUNDS, 0, require_seconds("bound time", seconds), None)

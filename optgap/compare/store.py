@@ -3,9 +3,8 @@
 import json
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,6 +14,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from optgap.compare.environment import environment
 from optgap.compare.plan import Plan, Task, digest, signature
+from optgap.compare.rerun import write_rerun
 from optgap.data.files import write_atomically
 from optgap.data.json_text import format_json, parse_json
 from optgap.data.load import load_instance
@@ -37,6 +37,8 @@ class InstanceEntry(Record):
     bounds: Key
     lower: float | None = None
     upper: float | None = None
+    base: str | None = None
+    varied: dict[str, Any] | None = None
 
 
 class RunEntry(Record):
@@ -89,26 +91,30 @@ class Folder:
         finally:
             lock.release()
 
-    def define(self, plan: Plan) -> None:
+    def define(self, plan: Plan, imported: Sequence[tuple[Task, Result]] = ()) -> None:
         """Write the instances and the definition. Runs of an earlier definition stay on disk."""
         if self._definition.exists():
             self._require_ours()
-        entries = []
+        entries, files = [], {}
         for task in plan.bounds:
-            instance = plan.instances[task.instance]
+            instance, base, varied = plan.subjects[task.instance]
             stem = re.sub(r"[^A-Za-z0-9_-]+", "_", instance.name)[:60].strip("_-") or "instance"
-            file = f"instances/{stem}-{task.instance[:8]}.json"
+            file = files[task.instance] = f"instances/{stem}-{task.instance[:8]}.json"
             write_atomically(self.path / file, format_json(instance.to_dict()))
             published = plan.published.get(task.instance)
-            entry = {"key": task.instance, "file": file, "bounds": task.key}
+            entry: dict[str, Any] = {"key": task.instance, "file": file, "bounds": task.key}
+            entry |= {"base": base, "varied": varied} if varied else {}
             entries.append(entry | (published._asdict() if published else {}))
+        for task, result in imported:
+            self.save("runs", task, result, {"versions": {}, "hardware": {}})
+        write_rerun(self.path, plan, files)
         definition = {
             "format_version": FORMAT_VERSION,
-            "settings": asdict(plan.settings),
+            "settings": plan.settings,
             "instances": entries,
             "runs": [
                 {"key": task.key, "instance": task.instance, "method": task.job.method.label}
-                for task in plan.runs
+                for task in [*plan.runs, *(task for task, _ in imported)]
             ],
         }
         write_atomically(self._definition, format_json(definition))
@@ -170,6 +176,11 @@ class Folder:
             warnings.warn(message, InputWarning, stacklevel=2)
             return None
         return result, saved
+
+    def recipe(self) -> str:
+        """The study file that runs this study again."""
+        path = self.path / "rerun.toml"
+        return path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
 
     def count_runs(self) -> int:
         """The run files on disk, whether the definition names them or not."""

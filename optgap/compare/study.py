@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from optgap.compare import wording
+from optgap.compare.tables import Table, to_text
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -16,11 +17,13 @@ class Study:
     runs: pd.DataFrame
     """One row per run."""
     instances: pd.DataFrame
-    """One row per instance: best known value, lower bound, their sources, and the open gap."""
+    """One row per instance: best known value, bound, their sources, and the open gap."""
     results: pd.DataFrame
     """One row per instance and method."""
     summary: pd.DataFrame
     """One row per problem and method."""
+    tests: pd.DataFrame
+    """One row per problem and pair of methods. `p` is NaN where they share too few instances."""
     fronts: pd.DataFrame
     """With two objectives: one row per point of each run's front."""
     indicators: pd.DataFrame
@@ -36,13 +39,18 @@ class Study:
         return sound and bool(statuses & {"optimal", "feasible"})
 
     def __repr__(self) -> str:
-        table = pd.DataFrame(wording.summary_rows(self.summary))
+        rows = wording.summary_rows(self.summary)
+        table = (
+            Table("", list(rows[0]), [list(r.values()) for r in rows], len(rows[0]) - 2)
+            if rows
+            else None
+        )
         alerts = [f"CONTRADICTION {text}" for text in self.contradictions]
         alerts += wording.failures(self.runs)
         more = [f"... and {len(alerts) - 10} more in the report"] if len(alerts) > 10 else []
         return "\n".join(
             [
-                *([_aligned(table), ""] if len(table) else []),
+                *([to_text(table), ""] if table else []),
                 wording.proven_sentence(self.instances),
                 *alerts[:10],
                 *more,
@@ -50,9 +58,3 @@ class Study:
                 f"Report: {self.report}",
             ]
         )
-
-
-def _aligned(table: pd.DataFrame) -> str:
-    widths = [max(len(name), *map(len, table[name])) for name in table.columns]
-    lines = [list(table.columns), ["-" * width for width in widths], *table.to_numpy().tolist()]
-    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)

@@ -33,6 +33,16 @@ def seconds(amount: float) -> str:
     return BLANK if math.isnan(amount) else f"{amount:,.2f}"
 
 
+def interval(low: float, high: float) -> str:
+    """An interval of gaps."""
+    return BLANK if math.isnan(low) else f"{percent(low)} to {percent(high)}"
+
+
+def p_value(p: float) -> str:
+    """A p-value, to two figures."""
+    return "<0.0001" if p < 1e-4 else f"{p:#.2g}"
+
+
 def gap_or_difference(fraction: float, objective: float, reference: float) -> str:
     """A gap; over a zero denominator, the absolute difference."""
     if math.isnan(fraction) and not math.isnan(objective - reference):
@@ -45,7 +55,7 @@ def bracket(row: Any) -> str:
     low, high = percent(row.gap_to_best), percent(row.gap_to_bound)
     if low == BLANK:
         return "undefined" if row.instances_solved else "no solution"
-    if high == BLANK or row.gap_to_bound < row.gap_to_best:
+    if high == BLANK or row.without_bound or row.gap_to_bound < row.gap_to_best:
         return f"at least {low}"
     return low if low == high else f"{low} to {high}"
 
@@ -80,12 +90,12 @@ def proven_sentence(instances: pd.DataFrame) -> str:
     states = instances["state"].value_counts()
     text = f"{states.get('proven', 0)} of {count(len(instances), 'instance')} proven optimal"
     if published := states.get("published", 0):
-        text += f", and {published} more by published values"
+        text += f", and {published} more by published or unverified values"
     if infeasible := states.get("infeasible", 0):
         text += f"; {infeasible} proven infeasible"
     still_open = instances.loc[instances["state"] == "open", "open_gap"].dropna()
     if len(still_open):
-        text += f"; the open gap averages {percent(still_open.mean())} on {len(still_open)} others"
+        text += f"; the open gap averages {percent(still_open.mean())} on {count(len(still_open), 'other')}"
     return f"{text}."
 
 

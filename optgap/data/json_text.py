@@ -9,6 +9,7 @@ from optgap.data.text import ascii_digits
 from optgap.errors import InputError
 
 MAX_DEPTH = 32
+MAX_VALUES = 4_000_000
 
 _STRING = r'"(?:[^"\\\n]|\\.)*+"'
 _NOT_PLAIN = re.compile(rf"{_STRING}|(?:#|//)[^\n]*|/\*.*?(?:\*/|\Z)|[^\x00-\x7f]+", re.DOTALL)
@@ -23,6 +24,8 @@ def looks_like_json(text: str) -> bool:
 
 def parse_json(text: str, file: object = None) -> Any:
     """The value in the text. A fault is reported with its line."""
+    if text.count(",") > MAX_VALUES:
+        raise InputError(f"holds more than the limit of {MAX_VALUES:,} values", file)
     text = _NOT_PLAIN.sub(_plain, text)
     _limit_depth(text, file)
     try:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from optgap.data.json_text import looks_like_json, parse_json
-from optgap.data.text import read_text, split_rows
+from optgap.data.text import Document, read_text
 from optgap.errors import InputError, InputWarning
 from optgap.problems.base import Instance, Solution
 from optgap.problems.validation import validate
@@ -91,18 +91,22 @@ def _locate(source: str | os.PathLike[str]) -> Path:
 
 
 def _instance_files(folder: Path) -> list[Path]:
-    """A folder's files in natural order, less its tables, notes and solutions."""
+    if files := instance_files(folder.iterdir()):
+        return files
+    raise InputError("holds no instance file", folder)
+
+
+def instance_files(paths: Iterable[Path]) -> list[Path]:
+    """The files in natural order, less tables, notes and solutions."""
     files = [
         path
-        for path in folder.iterdir()
+        for path in paths
         if path.is_file()
         and path.suffix.lower() not in _COMPANIONS
         and not _COMPANION_NAMES.match(path.name)
         and not _is_solution(path)
     ]
-    if not files:
-        raise InputError("holds no instance file", folder)
-    return sorted(files, key=lambda path: natural_order(path.name))
+    return sorted(files, key=lambda path: natural_order(str(path)))
 
 
 def natural_order(name: str) -> list[Any]:
@@ -127,23 +131,23 @@ def _read_fields(path: Path) -> dict[str, Any]:
     fields = parse_json(text, path) if looks_like_json(text) else _read_public_format(text, path)
     if not isinstance(fields, dict):
         raise InputError("expected a JSON object with a 'problem' key", path)
-    return {**fields, "name": fields.get("name") or path.stem}
+    return {**fields, "name": fields.get("name") or Path(path.name.removesuffix(".gz")).stem}
 
 
 def _read_public_format(text: str, path: Path) -> dict[str, Any]:
-    rows = split_rows(text)
-    if not rows:
+    document = Document(text)
+    if not document.header:
         raise InputError("holds nothing but comments", path)
     for problem in problems().values():
         for reader in problem.readers:
             try:
-                fields = resolve(reader)(rows)
+                fields = resolve(reader)(document)
             except InputError as error:
                 raise InputError(error.cause, path, error.place) from None
             if fields is not None:
                 return {"problem": problem.name, **fields}
     cause = "this is neither JSON nor the header of a known instance format"
-    raise InputError(cause, path, f"line {rows[0].line}")
+    raise InputError(cause, path, f"line {document.header.line}")
 
 
 def _build(

@@ -3,13 +3,18 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from zipfile import ZipFile
 
-from optgap.data.text import ascii_digits, parse_number, read_text
+from optgap.data.text import MAX_BYTES, ascii_digits, parse_number, read_bytes, read_text
 from optgap.errors import InputError
 
+Lines = Iterator[tuple[int, list[str]]]
+
+_NAMES = ("instance", "method", "solution")
 _BLANKS = {"", "-", "na", "n/a", "nan", "null", "none"}
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?"),
@@ -54,18 +59,54 @@ class TableRow:
 
 
 def read_table(path: Path, required: Sequence[str]) -> list[TableRow]:
-    """The rows below the first line that names all the `required` columns."""
-    text = read_text(path)
-    for separator in ",;\t|":
-        lines = _split(text, separator, path)
+    """The rows below the first line that names all the `required` columns, in CSV or Excel."""
+    candidates: Iterable[tuple[Lines, str | None]]
+    if (raw := read_bytes(path)).startswith(b"PK\x03\x04"):
+        candidates = ((sheet, ".") for sheet in _sheets(raw, path))
+    elif raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("is in Excel's old format; save it as .xlsx or CSV", path)
+    else:
+        text = read_text(path)
+        candidates = ((_split(text, s, path), "." if s == "," else None) for s in ",;\t|")
+    for lines, mark in candidates:
         for _, cells in lines:
             header = [_column_name(cell) for cell in cells]
             if len(header) > 1 and set(required) <= set(header):
-                return _rows(path, header, list(lines), "." if separator == "," else None)
+                return _rows(path, header, list(lines), mark)
     raise InputError(f"no header line with the columns {', '.join(required)}", path)
 
 
-def _split(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[str]]]:
+def _sheets(raw: bytes, path: Path) -> list[Lines]:
+    import openpyxl
+
+    def text(cell: object) -> str:
+        if isinstance(cell, float):
+            return f"{cell:.17e}" if not cell.is_integer() else f"{cell:.0f}"
+        return "" if cell is None else str(cell).strip()
+
+    try:
+        if sum(part.file_size for part in ZipFile(io.BytesIO(raw)).infolist()) > 8 * MAX_BYTES:
+            raise InputError(f"unpacks to more than the limit of {8 * MAX_BYTES // 2**20} MB", path)
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+            grids = [
+                [
+                    [text(cell) for cell in row]
+                    for row in sheet.iter_rows(max_col=100, values_only=True)
+                ]
+                for sheet in book.worksheets
+            ]
+    except InputError:
+        raise
+    except Exception as error:  # a damaged workbook fails in many ways
+        raise InputError(f"is no readable Excel workbook ({error})", path) from None
+    return [
+        iter([(i, row) for i, row in enumerate(grid, 1) if any(row) and not row[0].startswith("#")])
+        for grid in grids
+    ]
+
+
+def _split(text: str, separator: str, path: Path) -> Lines:
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     # A comment is blanked before parsing, since a quote in it would swallow the lines below.
     uncommented = re.sub(r"(?m)^[ \t]*#.*$", "", text)
@@ -88,7 +129,13 @@ def _rows(
     for name in header:
         if name and header.count(name) > 1:
             raise InputError(f"the column '{name}' appears twice", path)
-    shown = {_decimal_mark(_compact(cell)) for _, cells in lines for cell in cells} - {None}
+    figures = (
+        c
+        for _, cells in lines
+        for name, c in zip(header, cells, strict=False)
+        if name not in _NAMES
+    )
+    shown = {_decimal_mark(_compact(cell)) for cell in figures} - {None}
     if shown:
         mark = shown.pop() if len(shown) == 1 else None
     rows = []

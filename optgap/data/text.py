@@ -1,8 +1,13 @@
 """The one place where a file's bytes become text."""
 
 import codecs
+import gzip
+import io
 import re
 import warnings
+import zlib
+from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,16 +33,26 @@ _TO_ASCII: dict[int, str | None] = {
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 
 
-def read_text(path: Path, limit: int = MAX_BYTES) -> str:
-    """A file's text with `\\n` line ends, whatever its encoding."""
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    """A file's content, unpacked if it is in gzip's format."""
     try:
         with path.open("rb") as file:
             too_large = path.stat().st_size > limit
             raw = b"" if too_large else file.read(limit + 1)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", path) from None
+        if raw.startswith(b"\x1f\x8b"):
+            raw = gzip.GzipFile(fileobj=io.BytesIO(raw)).read(limit + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(
+            f"cannot be read: {getattr(error, 'strerror', 0) or error}", path
+        ) from None
     if too_large or len(raw) > limit:
         raise InputError(f"is larger than the limit of {limit // 2**20} MB", path)
+    return raw
+
+
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
+    """A file's text with `\\n` line ends, whatever its encoding."""
+    raw = read_bytes(path, limit)
     text = _decode(raw, path).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if "\0" in text:
         raise InputError("is not a text file", path)
@@ -99,8 +114,23 @@ class Row(NamedTuple):
         return values
 
 
-def split_rows(text: str) -> list[Row]:
-    """The lines that hold something besides a `#` comment."""
-    lines = enumerate(ascii_digits(text).split("\n"), start=1)
-    rows = (Row(number, line.partition("#")[0].split()) for number, line in lines)
-    return [row for row in rows if row.tokens]
+class Document:
+    """A file's text, for the readers of text formats."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+    def _rows(self) -> Iterator[Row]:
+        for number, line in enumerate(io.StringIO(self.text), start=1):
+            if tokens := ascii_digits(line).partition("#")[0].split():
+                yield Row(number, tokens)
+
+    @cached_property
+    def header(self) -> Row | None:
+        """The first of the `rows`, which is all that a reader needs to turn a file down."""
+        return next(self._rows(), None)
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """The lines that hold something besides a `#` comment."""
+        return list(self._rows())

@@ -85,9 +85,9 @@ def render(figure: Figure, kind: str) -> bytes:
     return buffer.getvalue()
 
 
-def inline_svg(figure: Figure, name: str) -> str:
-    """The figure as an element of a page. Its ids get `name` as a prefix, to be unique there."""
-    text = render(figure, "svg").decode()
+def inline_svg(svg: bytes, name: str) -> str:
+    """An SVG file as an element of a page. Its ids get `name` as a prefix, to be unique there."""
+    text = svg.decode()
     text = re.sub(r'<g id="[\w.]+"', "<g", text[text.index("<svg") :])
 
     def own_ids(tag: re.Match[str]) -> str:

@@ -27,8 +27,8 @@ class Formulation:
     build: Callable[..., Model]
     """`build(instance)`. With `encode`, also `build(instance, upper)`: the model may then leave
     out solutions that cost more than `upper`."""
-    decode: Callable[[Any, Model], Mapping[str, Any]]
-    """The solution that the model's variables hold, rounded and re-timed."""
+    decode: Callable[[Any, Model], Mapping[str, Any] | None]
+    """The solution that the model's variables hold, rounded and re-timed; None if that fails."""
     size: Callable[[Any], float]
     """Roughly the number of terms in the model's rows, found without building it."""
     encode: Callable[[Any, Model, Any], None] | None = None
@@ -60,14 +60,20 @@ def solve_formulation(
 
     def on_solution() -> None:
         with run.clock.stopped("checking"):
-            run.report(formulation.decode(instance, model))
+            if (solution := formulation.decode(instance, model)) is not None:
+                run.report(solution)
 
     def solve(within: float, on_bound: Callable[[float], float]) -> Outcome:
         start = _start(run, within) if encode else None
         if encode and start:
             encode(instance, model, start)
         request = Request(
-            run.time_left, run.seed, warm=bool(start), on_solution=on_solution, on_bound=on_bound
+            run.time_left,
+            run.seed,
+            run.threads,
+            warm=bool(start),
+            on_solution=on_solution,
+            on_bound=on_bound,
         )
         outcome = solve_model(model, solver, request, run.clock)
         if within == math.inf:
@@ -97,14 +103,6 @@ def require_size(formulation: Formulation, instance: Instance) -> None:
             f"{MAX_SIZE:,}. Use the method 'heuristic' for a solution and the command 'bound' "
             "for a bound, or the method 'exact' for both"
         )
-
-
-def with_room(limit: float) -> float:
-    """A limit that an optimum may just reach, eased well beyond the solvers' tolerances.
-
-    A limit that lies within them of the optimum can make presolve call the model infeasible.
-    """
-    return limit + 1e-3 * abs(limit)
 
 
 def held(variable: Any) -> float:

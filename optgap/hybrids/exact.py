@@ -3,7 +3,7 @@
 import math
 
 from optgap.bounds.compute import LP_RELAXATION, compute, quick_bounds, race
-from optgap.bounds.relaxation import strongest_formulation
+from optgap.bounds.relaxation import is_linear, strongest_formulation
 from optgap.formulations.base import solve_formulation
 from optgap.problems.base import Instance
 from optgap.registry import BoundPart, resolve
@@ -22,9 +22,8 @@ def exact(instance: Instance, run: Run) -> None:
     search(instance, run, 0.02 * run.time_left())
     with run.portion(0.1 * run.time_left()):
         prove(instance, run)
-    if run.problem.prover is None:
-        with run.portion(0.12 * run.time_left()):
-            race(_timed_bounds(run), instance, run)
+    with run.portion(0.1 * run.time_left()):
+        race(_timed_bounds(run), instance, run)
     with run.portion(0.15 * run.time_left()):
         run_heuristic(instance, run)
     prove(instance, run)
@@ -96,7 +95,8 @@ def tree_search(instance: Instance, run: Run) -> float | None:
         with run.clock.stopped("imports"):
             formulation = strongest_formulation(run)
         if formulation.fits(instance, max(run.time_left(), 0.1)):
-            proven = solve_formulation(formulation, "highs", instance, run, warm=True)
+            solver = "highs" if is_linear(run) else "scip"
+            proven = solve_formulation(formulation, solver, instance, run, warm=True)
             bound = proven if bound is None else max(bound, proven)
     return None if bound == -math.inf else bound
 

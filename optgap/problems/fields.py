@@ -31,7 +31,7 @@ Quantity = Annotated[int, Field(ge=0, le=10**9), _NUMERIC]
 Amount = Annotated[float, Field(ge=0, le=MAX_VALUE), _NUMERIC]
 Positive = Annotated[float, Field(gt=0, le=MAX_VALUE), _NUMERIC]
 
-NOT_EMPTY = Field(min_length=1, max_length=MAX_DIMENSION)
+NOT_EMPTY = Field(min_length=1, max_length=MAX_DIMENSION, fail_fast=True)
 
 
 def one_or_list(value: Any) -> str:

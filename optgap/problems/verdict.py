@@ -30,6 +30,9 @@ class Check:
     second: float | None = None
     """The second objective, where the problem has one."""
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "violations", tuple(self.violations))
+
     @property
     def feasible(self) -> bool:
         """Whether the solution breaks no rule."""

@@ -1,6 +1,7 @@
 """The description of one run, and its execution in the current process."""
 
 import math
+import pickle
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,8 +10,10 @@ from pathlib import Path
 
 from optgap.errors import InputError, MethodError
 from optgap.problems.base import Instance
+from optgap.registry import get_problem
 from optgap.run import ClockState, Event, Finished, Run
-from optgap.runner.methods import Method
+from optgap.runner.method import Method
+from optgap.runner.plugins import register_source
 
 DEFAULT_TIME_LIMIT = 10.0
 
@@ -24,6 +27,19 @@ class Job:
     seed: int
     time_limit: float | None
     evaluations: int | None
+    threads: int = 1
+
+    def pack(self) -> bytes:
+        """The job for another process, with the file of its problem if that is a user's."""
+        return pickle.dumps((get_problem(self.instance.problem).source, pickle.dumps(self)))
+
+    @staticmethod
+    def unpack(packed: bytes) -> "Job":
+        """The inverse of `pack`."""
+        source, job = pickle.loads(packed)
+        if source is not None:
+            register_source(source)
+        return pickle.loads(job)
 
 
 def make_job(
@@ -62,7 +78,15 @@ def require_seconds(name: str, value: object) -> float:
 
 def execute(job: Job, emit: Callable[[Event], None]) -> None:
     """Run the job here. Whatever happens short of an interrupt, the last event is `Finished`."""
-    run = Run(job.instance, job.seed, job.time_limit, job.evaluations, emit, job.method.first_only)
+    run = Run(
+        job.instance,
+        job.seed,
+        job.time_limit,
+        job.evaluations,
+        emit,
+        job.method.first_only,
+        job.threads,
+    )
     emit(ClockState(0.0, None))
     error = None
     try:
@@ -72,6 +96,8 @@ def execute(job: Job, emit: Callable[[Event], None]) -> None:
     except (MethodError, InputError) as failure:
         error = str(failure)
     except (Exception, SystemExit) as failure:
+        if job.method.kind == "user":
+            traceback.print_exc()
         frame = traceback.extract_tb(failure.__traceback__)[-1]
         where = f"{Path(frame.filename).name}, line {frame.lineno}"
         error = f"{type(failure).__name__}: {failure!s:.1000} ({where})"

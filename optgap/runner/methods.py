@@ -3,52 +3,25 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
-from functools import partial
-from typing import Any, Literal
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 from optgap.errors import InputError, suggest
-from optgap.problems.base import Instance
 from optgap.problems.parameters import bind
-from optgap.registry import Lazy, Problem, resolve
-from optgap.run import Run
+from optgap.registry import Problem, resolve
+from optgap.runner import user_methods
+from optgap.runner.method import Method
 from optgap.solvers.locate import SOLVERS, require_solver
 
-_NAME = re.compile(r"\s*([^\[\]]+?)\s*(?:\[(.*)\])?\s*", re.DOTALL)
-_FORMULATION = "optgap.formulations.base:solve_cold"
+MethodSource = str | Callable[..., Any]
+
+_NAME = re.compile(r"(.+?)\s*(?:\[([^\[\]]*)\])?", re.DOTALL)
+_FILE = re.compile(r"(.+\.py):(\w+)", re.DOTALL)
 
 
 class NotOfferedError(InputError):
     """The problem has no method of this name, though another may."""
-
-
-@dataclass(frozen=True)
-class Method:
-    """A method with all its parameters settled."""
-
-    label: str
-    """As the user wrote it."""
-    name: str
-    """With aliases resolved."""
-    kind: Literal["heuristic", "solver"]
-    """A heuristic keeps its own time and obeys an evaluation budget."""
-    target: Lazy
-    arguments: tuple[str, ...] = ()
-    parameters: Mapping[str, Any] = field(default_factory=dict)
-    first_only: bool = False
-    """Of two objectives, only the best point in the first is wanted."""
-
-    def load(self) -> Callable[[Instance, Run], object]:
-        """Import the method."""
-        return partial(resolve(self.target), *self.arguments, **self.parameters)
-
-
-QUICK_BOUNDS = Method(
-    "bounds", "quick-bounds", "solver", "optgap.bounds.compute:quick_bounds", first_only=True
-)
-ALL_BOUNDS = Method(
-    "bounds", "all-bounds", "solver", "optgap.hybrids.exact:bracket", first_only=True
-)
 
 
 def method_names(problem: Problem) -> dict[str, str]:
@@ -58,7 +31,7 @@ def method_names(problem: Problem) -> dict[str, str]:
         names["heuristic"] = f"the strongest search: {next(iter(problem.heuristics))}"
     proof = problem.prover.summary if problem.prover else "the strongest model on HiGHS"
     names["exact"] = f"the bounds and the strongest search, then {proof}"
-    names |= {name: part.summary for name, part in problem.heuristics.items()}
+    names |= {name: part.summary for name, part in {**problem.heuristics, **problem.others}.items()}
     for name, part in problem.formulations.items():
         for solver_name, solver in SOLVERS.items():
             if part.linear or solver.nonlinear:
@@ -66,31 +39,71 @@ def method_names(problem: Problem) -> dict[str, str]:
     return names
 
 
-def parse_method(problem: Problem, label: str) -> Method:
-    """Read `name`, `name[key=value,...]` or `formulation:solver`."""
-    match = _NAME.fullmatch(label)
-    if not match:
-        raise InputError("expected a name, or name[key=value,...]", f"method '{label}'")
-    name = match[1]
-    given = parse_settings(filter(str.strip, (match[2] or "").split(",")), f"method '{label}'")
-    name = next(iter(problem.heuristics), name) if name == "heuristic" else name
+def parse_method(problem: Problem, written: MethodSource, base: Path = Path()) -> Method:
+    """Read any form of method. Files are looked for from `base`."""
+    if callable(written):
+        return user_methods.from_function(written)
+    label = written.strip()
+    if label.startswith("cmd:"):
+        return user_methods.from_command(label, base)
+    name, given = split_label(label)
+    if file := _FILE.fullmatch(name):
+        return user_methods.from_file(label, file[1], file[2], given, base)
     first_only = _take_objective(problem, given, label)
-    formulation, colon, solver = name.partition(":")
-    arguments: tuple[str, ...] = ()
+    method = replace(_built_in(problem, label, name), written=label)
+    if method.kind == "user":
+        return replace(method, parameters=given)
+    if given or method.kind == "heuristic":
+        method = replace(
+            method, parameters=bind(resolve(method.target), given, f"method '{label}'")
+        )
+    return replace(method, first_only=first_only)
+
+
+def split_label(label: str) -> tuple[str, dict[str, Any]]:
+    """`name[key=value,...]` as the name and the parameters."""
+    match = _NAME.fullmatch(label)
+    if not match or (match[1].count("[") != match[1].count("]")):
+        raise InputError("expected a name, or name[key=value,...]", f"method '{label}'")
+    items = filter(str.strip, (match[2] or "").split(","))
+    return match[1], parse_settings(items, f"method '{label}'")
+
+
+def with_parameters(label: str, values: Mapping[str, Any]) -> str:
+    """A method's name with further parameters. A command takes them for its `{name}` words."""
+    if label.startswith("cmd:"):
+        for key, value in values.items():
+            if f"{{{key}}}" not in label:
+                raise InputError(f"has no {{{key}}} to take that parameter", f"method '{label}'")
+            label = label.replace(f"{{{key}}}", str(value))
+        return label
+    name, given = split_label(label)
+    items = (
+        f"{k}={v if isinstance(v, str) else json.dumps(v)}" for k, v in {**given, **values}.items()
+    )
+    return f"{name}[{','.join(items)}]" if given or values else name
+
+
+def _built_in(problem: Problem, label: str, name: str) -> Method:
+    name = next(iter(problem.heuristics), name) if name == "heuristic" else name
+    formulation, _, solver = name.partition(":")
+    if name in problem.heuristics and problem.foreign:
+        return Method(label, name, "user", "optgap.runner.plugins:call_heuristic", (name,))
     if name in problem.heuristics:
-        target = problem.heuristics[name].target
-    elif name == "exact":
-        target = "optgap.hybrids.exact:exact"
-    elif formulation in problem.formulations:
-        _require_suitable_solver(problem, formulation, solver if colon else None)
-        target, arguments = _FORMULATION, (formulation, solver)
-    else:
-        hint = suggest(name, method_names(problem))
-        raise NotOfferedError(f"{problem.name} has no method '{name}'; {hint}")
-    is_heuristic = name in problem.heuristics
-    parameters = bind(resolve(target), given, f"method '{label}'") if given or is_heuristic else {}
-    kind: Literal["heuristic", "solver"] = "heuristic" if is_heuristic else "solver"
-    return Method(label.strip(), name, kind, target, arguments, parameters, first_only)
+        return Method(label, name, "heuristic", problem.heuristics[name].target)
+    if name in problem.others:
+        problem.others[name].require()
+        return Method(label, name, "solver", problem.others[name].target)
+    if name == "exact":
+        return Method(label, name, "solver", "optgap.hybrids.exact:exact")
+    if formulation in problem.formulations:
+        _require_suitable_solver(problem, formulation, solver)
+        return Method(
+            label, name, "solver", "optgap.formulations.base:solve_cold", (formulation, solver)
+        )
+    raise NotOfferedError(
+        f"{problem.name} has no method '{name}'; {suggest(name, method_names(problem))}"
+    )
 
 
 def _take_objective(problem: Problem, given: dict[str, Any], label: str) -> bool:
@@ -104,7 +117,7 @@ def _take_objective(problem: Problem, given: dict[str, Any], label: str) -> bool
     return bool(wanted != "both")
 
 
-def _require_suitable_solver(problem: Problem, formulation: str, solver: str | None) -> None:
+def _require_suitable_solver(problem: Problem, formulation: str, solver: str) -> None:
     linear = problem.formulations[formulation].linear
     example = f"{formulation}:{'highs' if linear else 'scip'}"
     if not solver:
@@ -113,8 +126,16 @@ def _require_suitable_solver(problem: Problem, formulation: str, solver: str | N
         raise InputError(f"'{solver}' solves only linear models; use '{example}'")
 
 
+def parse_value(text: str) -> Any:
+    """A value on the command line: JSON, or else plain text."""
+    try:
+        return json.loads(text.lower() if text in ("True", "False") else text)
+    except (ValueError, RecursionError):
+        return text
+
+
 def parse_settings(items: Iterable[str], owner: str) -> dict[str, Any]:
-    """`key=value` texts as a mapping. A value is JSON, or else plain text."""
+    """`key=value` texts as a mapping."""
     settings: dict[str, Any] = {}
     for item in items:
         key, equals, text = (part.strip() for part in item.partition("="))
@@ -122,8 +143,5 @@ def parse_settings(items: Iterable[str], owner: str) -> dict[str, Any]:
             raise InputError(f"expected key=value, found '{item}'", owner)
         if key in settings:
             raise InputError(f"'{key}' is given twice", owner)
-        try:
-            settings[key] = json.loads(text.lower() if text in ("True", "False") else text)
-        except (ValueError, RecursionError):
-            settings[key] = text
+        settings[key] = parse_value(text)
     return settings

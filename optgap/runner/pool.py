@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
+from dataclasses import replace
 
 from optgap.run import Event
 from optgap.runner.job import Job, execute
@@ -27,7 +28,8 @@ class InterruptedRun(KeyboardInterrupt):
 class Pool:
     """Workers that stay warm between jobs. It starts one whenever none is idle."""
 
-    def __init__(self) -> None:
+    def __init__(self, threads: int = 1) -> None:
+        self._threads = threads
         self._idle: list[Worker] = []
         self._busy: set[Worker] = set()
         self._lock = threading.Lock()
@@ -41,7 +43,7 @@ class Pool:
                 raise RuntimeError("the pool is closed")
             while self._idle and not self._idle[-1].alive:
                 self._idle.pop().close()
-            worker = self._idle.pop() if self._idle else Worker()
+            worker = self._idle.pop() if self._idle else Worker(self._threads)
             self._busy.add(worker)
         try:
             yield worker
@@ -68,7 +70,7 @@ atexit.register(SHARED.close)
 
 def run_job(job: Job, watch: Watcher | None = None, pool: Pool | None = None) -> Result:
     """Run one job. Outside a pool our heuristics run right here, as they keep their own time."""
-    recorder, note = Recorder(job), ""
+    recorder, note, log = Recorder(job), "", ""
 
     def emit(event: Event) -> None:
         recorder(event)
@@ -81,9 +83,10 @@ def run_job(job: Job, watch: Watcher | None = None, pool: Pool | None = None) ->
         else:
             with (pool or SHARED).worker() as worker:
                 note = worker.run(job, emit)
+                log = worker.log() if job.method.kind == "user" else ""
     except KeyboardInterrupt:
         raise InterruptedRun(recorder.result("interrupted")) from None
-    return recorder.result(note)
+    return replace(recorder.result(note), log=log)
 
 
 def run_jobs(
@@ -91,12 +94,14 @@ def run_jobs(
     workers: int,
     on_result: Callable[[int, Result], None],
     watch: Watcher | None = None,
+    lent: Pool | None = None,
 ) -> None:
     """Run the jobs side by side, and hand each result with its index to `on_result` at once.
 
     An interrupt, or a failure of `on_result`, ends the runs under way without reporting them.
+    A pool that is `lent` stays warm for the next call.
     """
-    pool, stopping = Pool(), threading.Event()
+    pool, stopping = lent or Pool(), threading.Event()
 
     def work(index: int) -> None:
         result = run_job(jobs[index], watch, pool)
@@ -107,7 +112,10 @@ def run_jobs(
         try:
             for future in as_completed([threads.submit(work, i) for i in range(len(jobs))]):
                 future.result()
-        finally:
+        except BaseException:
             stopping.set()
             threads.shutdown(wait=False, cancel_futures=True)
             pool.close()
+            raise
+    if lent is None:
+        pool.close()

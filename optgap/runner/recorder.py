@@ -20,6 +20,7 @@ class Recorder:
     def __init__(self, job: Job) -> None:
         self._job = job
         self._two_objectives = get_problem(job.instance.problem).second_objective is not None
+        self._sign = get_problem(job.instance.problem).sign(job.instance)
         self._best: Incumbent | None = None
         self._lower = -math.inf
         self._points: list[FrontPoint] = []
@@ -91,9 +92,12 @@ class Recorder:
     def _contradiction(self, front: list[FrontPoint]) -> str | None:
         if self._best and exceeds(self._lower, self._best.objective):
             proved = (
-                "infeasibility" if self._bound() is None else f"a bound of {number(self._lower)}"
+                "infeasibility"
+                if self._bound() is None
+                else f"a bound of {number(self._sign * self._lower)}"
             )
-            return f"contradiction: {proved} beside a solution of {number(self._best.objective)}"
+            found = number(self._sign * self._best.objective)
+            return f"contradiction: {proved} beside a solution of {found}"
         for point in front:
             if any(refutes(point.objectives, floor) for floor in self._floors.values()):
                 return f"contradiction: the point {point.objectives} lies below a bound"
@@ -143,4 +147,5 @@ class Recorder:
             front=tuple(front) if self._two_objectives else None,
             floors=tuple(sorted(self._floors.values(), reverse=True)),
         )
-        return result.refused(message) if status == "invalid" else result
+        result = result.refused(message) if status == "invalid" else result
+        return result if self._sign > 0 else result.mirrored()

@@ -19,6 +19,7 @@ class TracePoint(NamedTuple):
     seconds: float
     objective: float | None
     lower_bound: float | None
+    upper_bound: float | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,6 +47,36 @@ class Result:
     floors: tuple[Floor, ...] = ()
     """With two objectives: bounds on the first that hold within a limit on the second."""
 
+    sense: Literal["min", "max"] = "min"
+    upper_bound: float | None = None
+    """When maximising, this is the proven bound, and `lower_bound` is just the objective."""
+    log: str = ""
+    """The end of what a user's method printed."""
+    imported: bool = False
+    verified: bool = True
+    """False for a figure that was imported without its solution, as `timed` is without its time."""
+    timed: bool = True
+
+    def mirrored(self) -> Self:
+        """The same run with the objective negated: a maximum as a minimum, or back."""
+        maximum = self.sense == "min"
+
+        def sides(of: Any) -> dict[str, float | None]:
+            found, bound = (
+                None if v is None else 0.0 - v
+                for v in (of.objective, of.lower_bound if maximum else of.upper_bound)
+            )
+            lower, upper = (found, bound) if maximum else (bound, None)
+            return {"objective": found, "lower_bound": lower, "upper_bound": upper}
+
+        changes: dict[str, Any] = sides(self)
+        changes["trace"] = tuple(TracePoint(p.seconds, **sides(p)) for p in self.trace)
+        changes["bounds"] = tuple(
+            replace(b, side="upper" if b.side == "lower" else "lower", value=0.0 - b.value)
+            for b in self.bounds
+        )
+        return replace(self, sense="max" if maximum else "min", **changes)
+
     @property
     def valid(self) -> bool:
         """Whether the run ended well, with a checked solution."""
@@ -53,7 +84,9 @@ class Result:
 
     def refused(self, message: str) -> Self:
         """The run as an invalid one, without anything that it claimed."""
-        gone: dict[str, Any] = dict.fromkeys(("objective", "lower_bound", "solution"))
+        gone: dict[str, Any] = dict.fromkeys(
+            ("objective", "lower_bound", "upper_bound", "solution")
+        )
         gone |= {"trace": (), "floors": (), "front": None if self.front is None else ()}
         return replace(self, status="invalid", message=message, **gone)
 
@@ -63,6 +96,8 @@ class Result:
         record["trace"] = [point._asdict() for point in self.trace]
         record["bounds"] = [_finite(asdict(bound)) for bound in self.bounds]
         del record["front"], record["floors"]
+        for item in [record, *record["trace"]] if self.sense == "min" else ():
+            del item["upper_bound"]
         if self.front is not None:
             record["front"] = [
                 {**p._asdict(), "objectives": list(p.objectives)} for p in self.front
@@ -86,10 +121,13 @@ class Result:
 
     def __repr__(self) -> str:
         lines = [f"{self.instance} ({self.problem}), {self.method}, seed {self.seed}"]
+        side, bound = (
+            ("lower", self.lower_bound) if self.sense == "min" else ("upper", self.upper_bound)
+        )
         shown = {
             "status": self.status,
             "objective": None if self.objective is None else number(self.objective),
-            "lower bound": None if self.lower_bound is None else number(self.lower_bound),
+            f"{side} bound": None if bound is None else number(bound),
             "front": _describe(self.front) if self.front else None,
             "time": f"{self.seconds:.2f} s"
             + (f", {count(self.evaluations, 'evaluation')}" if self.evaluations else ""),
@@ -117,6 +155,10 @@ class Bounds:
     @classmethod
     def from_result(cls, result: Result) -> Self:
         """Sum up a run of the bounds."""
+        if result.sense == "max":
+            twin = cls.from_result(result.mirrored())
+            lower, upper = (None if v is None else 0.0 - v for v in (twin.upper, twin.lower))
+            return replace(twin, lower=lower, upper=upper, bounds=result.bounds)
         uppers = [b.value for b in result.bounds if b.valid and b.side == "upper"]
         upper = None if result.status == "infeasible" else min(uppers, default=None)
         about = result.problem, result.instance
@@ -160,8 +202,9 @@ def _describe(front: tuple[FrontPoint, ...]) -> str:
 
 def _finite(record: dict[str, Any]) -> dict[str, Any]:
     """JSON has no infinity, so a bound that proves infeasibility has the value null."""
-    return {**record, "value": None if record["value"] == math.inf else record["value"]}
+    return {**record, "value": None if math.isinf(record["value"]) else record["value"]}
 
 
 def _infinite(record: dict[str, Any]) -> dict[str, Any]:
-    return {**record, "value": math.inf if record["value"] is None else record["value"]}
+    infinity = -math.inf if record.get("side") == "upper" else math.inf
+    return {**record, "value": infinity if record["value"] is None else record["value"]}

@@ -2,11 +2,13 @@
 
 import os
 import pickle
-import sys
 import threading
+from pathlib import Path
 
 from optgap.run import Event
-from optgap.runner.job import execute
+from optgap.runner.job import Job, execute
+from optgap.runner.reaper import kill_descendants
+from optgap.runner.worker import END_OF_LOG
 
 
 def serve() -> None:
@@ -15,7 +17,7 @@ def serve() -> None:
     jobs, events = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    sending = threading.Lock()
+    sending, home = threading.Lock(), Path.cwd()
 
     def emit(event: Event) -> None:
         with sending:
@@ -24,11 +26,14 @@ def serve() -> None:
 
     while True:
         try:
-            job = pickle.load(jobs)
+            job = Job.unpack(pickle.load(jobs))
         except EOFError:
             return
         execute(job, emit)
-        sys.stdout.flush()
+        if job.method.kind == "user":
+            kill_descendants(os.getpid())
+            os.chdir(home)
+            os.write(2, END_OF_LOG)
 
 
 if __name__ == "__main__":

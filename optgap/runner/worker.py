@@ -17,8 +17,13 @@ from typing import IO
 from optgap.run import ClockState, Event, Finished
 from optgap.runner import reaper
 from optgap.runner.job import Job
+from optgap.solvers.locate import THREADS_VARIABLE
+
+END_OF_LOG = b"\0optgap: end of log\0"
+_LOG_BYTES = 20_000
 
 _OFF_CLOCK_SECONDS = 900.0
+_USERS_OFF_CLOCK_SECONDS = 60.0
 """How long one import, compilation or check may take before the worker counts as hung."""
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -32,16 +37,17 @@ def grace(time_limit: float) -> float:
 class Worker:
     """One process. After a kill or a crash it is not `alive`, and a new one takes its place."""
 
-    def __init__(self) -> None:
+    def __init__(self, threads: int = 1) -> None:
         scratch = tempfile.mkdtemp(prefix="optgap-")
         environment = {
             **os.environ,
             **dict.fromkeys(_ONE_THREAD, "1"),
             "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
             "TMPDIR": scratch,
+            THREADS_VARIABLE: str(threads),
         }
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "optgap.runner.serve"],
+            [sys.executable, "-P", "-u", "-m", "optgap.runner.serve"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -49,14 +55,16 @@ class Worker:
             start_new_session=True,
         )
         self._reaper = subprocess.Popen(
-            [sys.executable, "-I", "-S", reaper.__file__, str(self._process.pid), scratch],
+            [sys.executable, "-P", reaper.__file__, str(self._process.pid), scratch],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
+            env=environment,
             start_new_session=True,
         )
         self._events: queue.SimpleQueue[Event | None] = queue.SimpleQueue()
         self._last_output = b""
+        self._log_ended = threading.Event()
         self._closing = threading.Lock()
         self._readers = [
             threading.Thread(target=read, args=(stream,), daemon=True)
@@ -76,8 +84,10 @@ class Worker:
     def run(self, job: Job, emit: Callable[[Event], None]) -> str:
         """Pass the job's events on, the last being `Finished`. Returns a note if it was killed."""
         assert self._process.stdin
+        self._last_output = b""
+        self._log_ended.clear()
         with suppress(OSError, ValueError):  # a dead worker shows below, as the end of its events
-            self._process.stdin.write(pickle.dumps(job))
+            self._process.stdin.write(pickle.dumps(job.pack()))
             self._process.stdin.flush()
         limit = math.inf if job.time_limit is None else job.time_limit + grace(job.time_limit)
         clock, since = ClockState(0.0, "start-up"), time.monotonic()
@@ -88,7 +98,9 @@ class Worker:
         while True:
             left = limit - seconds()
             if clock.reason and left > 0:
-                left = _OFF_CLOCK_SECONDS - (time.monotonic() - since)
+                users = job.method.kind == "user" and clock.reason != "compilation"
+                patience = max(limit, _USERS_OFF_CLOCK_SECONDS) if users else _OFF_CLOCK_SECONDS
+                left = patience - (time.monotonic() - since)
             if left <= 0:
                 stuck = f"hung in {clock.reason}" if seconds() < limit else None
                 emit(Finished(seconds(), 0, {}, stuck))
@@ -108,6 +120,12 @@ class Worker:
             emit(event)
             if isinstance(event, Finished):
                 return ""
+
+    def log(self) -> str:
+        """The end of what the user's method of the last job has printed."""
+        if not self._log_ended.wait(timeout=2):
+            self.close()  # the method has left something behind that holds the worker
+        return self._last_output.replace(END_OF_LOG, b"").decode(errors="replace")
 
     def close(self) -> None:
         """End the process and its children. Any thread may call it, any number of times."""
@@ -140,4 +158,7 @@ class Worker:
     def _read_output(self, stream: IO[bytes]) -> None:
         with stream:
             while chunk := os.read(stream.fileno(), 65536):
-                self._last_output = (self._last_output + chunk)[-2000:]
+                self._last_output = (self._last_output + chunk)[-_LOG_BYTES:]
+                if END_OF_LOG in self._last_output:
+                    self._log_ended.set()
+        self._log_ended.set()

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
+import pyomo.environ as pyo
+
 Model = Any
 """A Pyomo `ConcreteModel`, or one of its blocks."""
 
@@ -18,10 +20,11 @@ def _ignore(*_: object) -> None:
 
 @dataclass(frozen=True)
 class Request:
-    """How to solve a model. Every model is minimised."""
+    """How to solve a model. Bounds are on the objective times `sign_of(model)`, so always lower."""
 
     time_left: Callable[[], float]
     seed: int = 0
+    threads: int = 1
     relax: bool = False
     """Solve the LP relaxation."""
     warm: bool = False
@@ -40,6 +43,11 @@ class Outcome(NamedTuple):
 
 INFEASIBLE = Outcome("infeasible", math.inf)
 UNSOLVED = Outcome("no-solution", -math.inf)
+
+
+def sign_of(model: Model) -> int:
+    """1 if the model minimises, and -1 if it maximises."""
+    return int(next(model.component_data_objects(pyo.Objective, active=True)).sense)
 
 
 def stopped(has_solution: bool, bound: float) -> Outcome:

@@ -76,6 +76,8 @@ def _execute(
         "probing": "off",
         "preprocess": "on" if preprocess else "off",
     }
+    if request.threads > 1:
+        options["threads"] = request.threads
     command = [str(find_cbc()), "model.mps"]
     for option, value in options.items():
         command += [f"-{option}", str(value)]

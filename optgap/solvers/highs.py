@@ -1,6 +1,7 @@
 """HiGHS through highspy, whose callbacks give the trace that Pyomo's interfaces do not."""
 
 import math
+import os
 from typing import Any
 
 import highspy
@@ -8,6 +9,7 @@ import numpy as np
 
 from optgap.errors import MethodError
 from optgap.solvers.base import INFEASIBLE, RELATIVE_GAP, UNSOLVED, Model, Outcome, Request, stopped
+from optgap.solvers.locate import THREADS_VARIABLE
 from optgap.solvers.matrix import Matrix, to_matrix
 
 _Status = highspy.HighsModelStatus
@@ -38,13 +40,15 @@ def solve(model: Model, request: Request) -> Outcome:
         return UNSOLVED
     highs.setOptionValue("time_limit", request.time_left())
     highs.run()
-    if highs.getModelStatus() == _Status.kInfeasible:
+    if highs.getModelStatus() in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
         # Presolve can err where limits nearly meet, so its word gets a second opinion.
+        doubtful = highs.getModelStatus() != _Status.kInfeasible
         highs.clearSolver()
         highs.setOptionValue("presolve", "off")
         highs.setOptionValue("time_limit", request.time_left() / 4)
         highs.run()
-        if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+        found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+        if highs.getModelStatus() == _Status.kInfeasible or not (found or doubtful):
             return INFEASIBLE
 
     status, info = highs.getModelStatus(), highs.getInfo()
@@ -83,11 +87,12 @@ class FixedColumns:
     def __init__(self, model: Model, variables: list[Any]) -> None:
         self._matrix = to_matrix(model)
         column = {id(variable): i for i, variable in enumerate(self._matrix.variables)}
-        self._columns = np.array([column[id(variable)] for variable in variables], dtype=np.int32)
+        self._known = np.array([id(variable) in column for variable in variables], dtype=bool)
+        self._columns = np.array([column[id(v)] for v in variables if id(v) in column], np.int32)
 
     def solve(self, values: Any, seconds: float) -> float | None:
         """The optimum, loaded into the model. Infinite if there is none; None if out of time."""
-        highs, held = to_highs(self._matrix), np.asarray(values, dtype=float)
+        highs, held = to_highs(self._matrix), np.asarray(values, dtype=float)[self._known]
         highs.changeColsBounds(len(held), self._columns, held, held)
         highs.setOptionValue("time_limit", seconds)
         highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
@@ -95,11 +100,12 @@ class FixedColumns:
         if highs.getModelStatus() != _Status.kOptimal:
             return math.inf if highs.getModelStatus() == _Status.kInfeasible else None
         self._matrix.load(highs.getSolution().col_value)
-        return float(highs.getInfo().mip_dual_bound)
+        info = highs.getInfo()
+        return info.mip_dual_bound if self._matrix.integer.any() else info.objective_function_value
 
 
 def to_highs(matrix: Matrix) -> Any:
-    """A silent, single-threaded HiGHS that holds the model."""
+    """A silent HiGHS that holds the model."""
     lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = matrix.rows.shape
     lp.col_cost_, lp.offset_ = matrix.cost, matrix.offset
@@ -113,7 +119,7 @@ def to_highs(matrix: Matrix) -> Any:
         lp.integrality_ = [kinds[whole] for whole in matrix.integer.tolist()]
     highs = highspy.Highs()
     highs.silent()
-    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("threads", int(os.environ.get(THREADS_VARIABLE, "1")))
     highs.setOptionValue("mip_rel_gap", RELATIVE_GAP)
     highs.setOptionValue("mip_abs_gap", RELATIVE_GAP)
     highs.setOptionValue("mip_feasibility_tolerance", 1e-7)

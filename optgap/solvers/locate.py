@@ -1,4 +1,4 @@
-"""Which solvers there are, and how to get a missing one. Imports none of them."""
+"""Which solvers there are, and how to get a missing one. Imports none of ours."""
 
 import os
 import platform
@@ -11,9 +11,12 @@ from typing import NamedTuple
 
 from optgap.errors import InputError, suggest
 
+THREADS_VARIABLE = "OPTGAP_SOLVER_THREADS"
+"""HiGHS cannot change its number of threads within a process, so a worker is born with it."""
+
 
 class Solver(NamedTuple):
-    """A back end: `module.solve(model, request)`."""
+    """A back end: `module.solve(model, request)`. One of Pyomo's has no module."""
 
     module: str
     summary: str
@@ -70,7 +73,15 @@ SOLVERS = {
 def require_solver(name: str) -> Solver:
     """The solver of that name, if it can run here."""
     if name not in SOLVERS:
-        raise InputError(f"unknown solver '{name}'; {suggest(name, SOLVERS)}")
+        from optgap.solvers import other
+
+        if not other.is_registered(name):
+            hint = suggest(name, [*SOLVERS, "gurobi", "cplex", "glpk"])
+            raise InputError(f"unknown solver '{name}'; {hint}")
+        remedy = "Pyomo finds neither its Python package nor its program on PATH"
+        if other.interface(name) is None:
+            raise InputError(f"the solver '{name}' is not installed; {remedy}")
+        return Solver("", name, True, lambda: True, remedy)
     if not SOLVERS[name].is_available():
         raise InputError(f"the solver '{name}' is not installed; {SOLVERS[name].remedy}")
     return SOLVERS[name]

@@ -14,9 +14,10 @@ Vector = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Matrix:
-    """Minimise `cost @ x + offset` with `row_lower <= rows @ x <= row_upper`."""
+    """Minimise `cost @ x + offset` with `row_lower <= rows @ x <= row_upper`; a maximum is negated."""
 
     variables: list[Any]
+    constraints: list[Any]
     cost: Vector
     offset: float
     rows: Any
@@ -54,6 +55,7 @@ def to_matrix(model: Model, relax: bool = False) -> Matrix:
     limits = [variable.bounds for variable in form.columns]
     return Matrix(
         variables=form.columns,
+        constraints=[row.constraint for row in form.rows],
         cost=form.c.toarray()[0],
         offset=float(form.c_offset[0]),
         rows=form.A.tocsc(),

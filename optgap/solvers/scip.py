@@ -12,7 +12,16 @@ import pyscipopt
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from optgap.errors import MethodError
-from optgap.solvers.base import INFEASIBLE, RELATIVE_GAP, UNSOLVED, Model, Outcome, Request, stopped
+from optgap.solvers.base import (
+    INFEASIBLE,
+    RELATIVE_GAP,
+    UNSOLVED,
+    Model,
+    Outcome,
+    Request,
+    sign_of,
+    stopped,
+)
 
 _Event = pyscipopt.SCIP_EVENTTYPE
 
@@ -20,6 +29,7 @@ _Event = pyscipopt.SCIP_EVENTTYPE
 def solve(model: Model, request: Request) -> Outcome:
     """Solve a linear or nonlinear model."""
     scip, variables = _transfer(model)
+    sign = sign_of(model)
     if request.relax:
         scip.relax()
     scip.setParam("limits/gap", RELATIVE_GAP)
@@ -34,7 +44,7 @@ def solve(model: Model, request: Request) -> Outcome:
         request.on_solution()
 
     def bound() -> float:
-        value = scip.getDualbound()
+        value = sign * scip.getDualbound()
         return value if abs(value) < 1e19 else -math.inf
 
     def on_event(_: Any, event: Any) -> None:

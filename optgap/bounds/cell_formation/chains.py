@@ -76,7 +76,7 @@ class Joiner:
             period.keep(period.cost < math.inf)
         if not all(len(period.cost) for period in periods):
             return False
-        reach = {}
+        reach: dict[int, Floats] = {}
         for direction in (1, -1):
             chain, spent = periods[::direction], np.zeros(0)
             for i, period in enumerate(chain):

@@ -7,7 +7,7 @@ pairs; the flexible one counts operations and alternatives; the vehicle format a
 from collections.abc import Callable
 from typing import Any
 
-from optgap.data.text import Row, parse_number
+from optgap.data.text import Document, Row, parse_number
 from optgap.errors import InputError, count
 
 Job = list[list[tuple[int, float]]]
@@ -21,12 +21,13 @@ _PUBLISHED_RULES = {
 }
 
 
-def read(rows: list[Row]) -> dict[str, Any] | None:
+def read(document: Document) -> dict[str, Any] | None:
     """The instance's fields, or None if the header is not a job shop's."""
-    header, *body = rows
-    sizes = [parse_number(token) for token in header.tokens[:2]]
-    if len(header.tokens) not in (2, 3) or None in sizes:
+    header = document.header
+    sizes = [parse_number(token) for token in header.tokens[:2]] if header else []
+    if not header or len(header.tokens) not in (2, 3) or None in sizes:
         return None
+    rows, body = document.rows, document.rows[1:]
     jobs, machines = (_whole(header, size or 0, "a size in the header", 1) for size in sizes)
     if len(body) < jobs:
         raise rows[-1].error(f"the file ends after {len(body)} of the header's {jobs} jobs")

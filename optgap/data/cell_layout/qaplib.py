@@ -6,16 +6,17 @@ A is a product of two steps.
 
 from typing import Any
 
-from optgap.data.text import Row, parse_number
+from optgap.data.text import Document, parse_number
 from optgap.problems.cell_layout.model import MAX_PLACES
 
 
-def read(rows: list[Row]) -> dict[str, Any] | None:
+def read(document: Document) -> dict[str, Any] | None:
     """The instance's fields, or None if the text does not open as a QAPLIB file does."""
-    header = rows[0]
-    size = parse_number(header.tokens[0])
-    if size is None:
+    header = document.header
+    size = parse_number(header.tokens[0]) if header else None
+    if header is None or size is None:
         return None
+    rows = document.rows
     found = sum(len(row.tokens) for row in rows) - 1
     if len(header.tokens) > 1 and found != 2 * size * size:
         return None

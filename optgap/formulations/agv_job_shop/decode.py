@@ -9,9 +9,9 @@ from itertools import pairwise
 from typing import Any
 
 from optgap.errors import MethodError
-from optgap.formulations.agv_job_shop.network import Network
 from optgap.formulations.base import chosen, held
 from optgap.problems.agv_job_shop.model import JobShop
+from optgap.problems.agv_job_shop.network import Network
 from optgap.solvers.base import Model
 
 Task = tuple[str, int]

@@ -8,8 +8,8 @@ from itertools import permutations
 
 import pyomo.environ as pyo
 
-from optgap.formulations.agv_job_shop.network import Network
 from optgap.formulations.devices import Expression
+from optgap.problems.agv_job_shop.network import Network
 from optgap.solvers.base import Model
 
 

@@ -8,10 +8,10 @@ import math
 import pyomo.environ as pyo
 
 from optgap.formulations.agv_job_shop import families
-from optgap.formulations.agv_job_shop.network import Network
-from optgap.formulations.base import with_room
 from optgap.formulations.devices import Expression, row
+from optgap.problems.agv_job_shop.network import Network
 from optgap.solvers.base import Model
+from optgap.tolerance import with_room
 
 
 def build(net: Network, upper: float = math.inf) -> Model:

@@ -12,10 +12,10 @@ import pyomo.environ as pyo
 
 from optgap.formulations.agv_job_shop import families
 from optgap.formulations.agv_job_shop.decode import decode
-from optgap.formulations.agv_job_shop.network import Network
 from optgap.formulations.base import Formulation
 from optgap.formulations.devices import Expression, Linearised, Nonlinear, Terms
 from optgap.problems.agv_job_shop.model import JobShop
+from optgap.problems.agv_job_shop.network import Network
 from optgap.solvers.base import Model
 
 

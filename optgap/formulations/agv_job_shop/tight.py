@@ -8,11 +8,12 @@ import pyomo.environ as pyo
 from optgap.formulations.agv_job_shop import families, loads
 from optgap.formulations.agv_job_shop.decode import decode
 from optgap.formulations.agv_job_shop.loads import finite
-from optgap.formulations.agv_job_shop.network import Network
-from optgap.formulations.base import Formulation, with_room
+from optgap.formulations.base import Formulation
 from optgap.formulations.devices import Expression
 from optgap.problems.agv_job_shop.model import JobShop, Schedule
+from optgap.problems.agv_job_shop.network import Network
 from optgap.solvers.base import Model
+from optgap.tolerance import with_room
 
 
 def build(shop: JobShop, upper: float = math.inf) -> Model:

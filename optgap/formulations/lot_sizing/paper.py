@@ -10,7 +10,7 @@ from itertools import permutations
 
 import pyomo.environ as pyo
 
-from optgap.formulations.base import Formulation, held, with_room
+from optgap.formulations.base import Formulation, held
 from optgap.formulations.devices import Expression, Linearised, Nonlinear, Terms
 from optgap.formulations.lot_sizing import families
 from optgap.problems.lot_sizing.arrays import Arrays, to_arrays
@@ -22,7 +22,7 @@ def build(plant: Plant, *, make_terms: Callable[[Model], Terms]) -> Model:
     """Equations 1-14."""
     data = to_arrays(plant)
     model = families.index_sets(data)
-    terms, horizon = make_terms(model), with_room(float(data.capacity.max()))
+    terms, horizon = make_terms(model)(float(data.capacity.max()))
     slots, steps = (
         (model.products, model.machines, model.periods),
         (model.products, model.stages, model.periods),

@@ -85,7 +85,7 @@ def to_solution(
     """Arrays by period as a solution."""
     spans = list(pairwise(works.first_step.tolist()))
     stations = np.stack([works.machine[option], cell], axis=2).tolist()
-    routing = [
+    routing: list[Any] = [
         [row[a:b] if made else [] for (a, b), made in zip(spans, amounts, strict=True)]
         for row, amounts in zip(stations, quantity, strict=True)
     ]

@@ -44,7 +44,8 @@ def _form(value: Any) -> str:
         return f"<{type(value).__name__}>"
     if not isinstance(value, dict):
         return "<number>"
-    form = max((Normal, Binomial, Pert), key=lambda f: len(f.model_fields.keys() & value.keys()))
+    forms: tuple[type[Record], ...] = Normal, Binomial, Pert
+    form = max(forms, key=lambda f: len(f.model_fields.keys() & value.keys()))
     return f"<{form.__name__}>"
 
 

@@ -73,9 +73,10 @@ def transfers(hall: Hall) -> tuple[Ints, Ints, NDArray[np.bool_]]:
 def forced_flows(hall: Hall) -> Floats:
     """By period: the batches from machine to machine that no routing can avoid."""
     steps, product, forced = transfers(hall)
-    ends = (hall.machine[hall.first_option[steps[forced] + k]] for k in (0, 1))
+    sources, targets = (hall.machine[hall.first_option[steps[forced] + k]] for k in (0, 1))
     flows = np.zeros((hall.periods, hall.machines, hall.machines))
-    np.add.at(flows, (slice(None), *ends), hall.batches[:, product[forced]])
+    for flow, batches in zip(flows, hall.batches, strict=True):
+        np.add.at(flow, (sources, targets), batches[product[forced]])
     return flows
 
 

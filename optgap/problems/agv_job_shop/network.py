@@ -1,11 +1,11 @@
-"""The index sets and data that the job shop's models and bounds share."""
+"""The index sets and data that the job shop's models and bounds share. The checker does not."""
 
 import math
 from functools import cached_property
 from itertools import combinations
 
-from optgap.formulations.base import with_room
 from optgap.problems.agv_job_shop.model import JobShop
+from optgap.tolerance import with_room
 
 Leg = tuple[int, int]
 

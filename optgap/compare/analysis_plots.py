@@ -1,0 +1,110 @@
+"""Performance profiles, times to target, the critical-difference diagram, and sweeps."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from optgap.compare.statistics import Ranking, performance_ratios
+from optgap.figures.style import INK, legend, new_figure, shorten
+
+_MAX_PANELS = 6
+
+
+def _share_within(axes: Any, values: Any, start: float, end: float, colour: str) -> Any:
+    reached = np.sort(np.maximum(values[np.isfinite(values)], start))
+    shares = np.arange(len(reached) + 1) / max(1, len(values))
+    return axes.step([start, *reached, end], [*shares, shares[-1]], where="post", color=colour)[0]
+
+
+def profiles(runs: pd.DataFrame, colours: Mapping[str, str]) -> Figure:
+    """The performance profile beside the time-to-target plot."""
+    figure = new_figure(9, 3.0)
+    left, right = figure.subplots(1, 2, sharey=True)
+    # z / U for positive values, which also serves for a maximum and for negative ones.
+    relative = 1 / (1 - runs["primal_gap"].where(runs["primal_gap"] < 1))
+    ratios = performance_ratios(
+        runs.assign(r=relative).pivot_table("r", "instance", "method", dropna=False)
+    )
+    widest = max(1.001, float(ratios[np.isfinite(ratios)].max(axis=None)))
+    entries = []
+    for method, own in runs.groupby("method", sort=False):
+        shown = ratios.loc[own["instance"].unique(), method].to_numpy()
+        line = _share_within(left, shown, 1.0, 1 + 1.05 * (widest - 1), colours[str(method)])
+        entries.append((line, shorten(str(method))))
+        if len(times := own["time_to_target"].dropna().to_numpy()):
+            _share_within(
+                right, times, 1e-3, max(0.01, runs["seconds"].max()), colours[str(method)]
+            )
+    left.set(xlabel="factor of the best method", ylabel="share", ylim=(-0.02, 1.02))
+    left.ticklabel_format(useOffset=False)
+    right.set(xlabel="seconds", xscale="log")
+    right.xaxis.set_major_formatter("{x:g}")
+    right.xaxis.set_minor_formatter("")
+    legend(figure, entries)
+    return figure
+
+
+def cliques(ranks: Any, difference: float) -> list[tuple[int, int]]:
+    """The largest runs of sorted mean ranks that lie within the critical difference."""
+    reach = np.searchsorted(ranks, np.asarray(ranks) + difference, side="left") - 1
+    return [(i, j) for i, j in enumerate(reach.tolist()) if j > i and (i == 0 or j > reach[i - 1])]
+
+
+def critical_difference(ranking: Ranking, colours: Mapping[str, str]) -> Figure:
+    """The diagram of Demšar (2006)."""
+    ranks, k = ranking.mean_ranks, len(ranking.mean_ranks)
+    bars, half = cliques(ranks.to_numpy(), ranking.critical_difference), (k + 1) // 2
+    top = 1 + 0.4 * len(bars)
+    figure = new_figure(9, min(10.0, 0.8 + 0.25 * (top + half)))
+    axes = figure.subplots()
+    for i, (method, rank) in enumerate(ranks.items()):
+        row, edge = (top + i, 0.9) if i < half else (top + k - 1 - i, k + 0.1)
+        axes.plot([rank, rank, edge], [0, row, row], color=colours[str(method)], clip_on=False)
+        side = "right" if i < half else "left"
+        axes.text(edge, row, f" {shorten(str(method))} ({rank:.2f}) ", ha=side, va="center")
+    for level, (i, j) in enumerate(bars):
+        axes.plot(
+            ranks.iloc[[i, j]] + [-0.03, 0.03], [0.5 + 0.4 * level] * 2, color=INK, linewidth=3
+        )
+    axes.set(
+        xlim=(0.9, k + 0.1), ylim=(top + half, 0), yticks=[], xticks=range(1, k + 1, 1 + k // 25)
+    )
+    axes.set_title(
+        f"critical difference {ranking.critical_difference:.2f}", loc="center", fontsize=9
+    )
+    axes.xaxis.tick_top()
+    axes.spines[["left", "bottom"]].set_visible(False)
+    axes.spines["top"].set_visible(True)
+    return figure
+
+
+def sweeps(runs: pd.DataFrame, colours: Mapping[str, str]) -> Iterator[tuple[str, Figure]]:
+    """For each swept field, a panel per instance, averaged over the other fields."""
+    for label in dict.fromkeys(key for varied in runs["varied"] for key in varied):
+        level = runs["varied"].map(lambda varied, label=label: varied.get(label))
+        numeric = all(
+            isinstance(v, int | float) and not isinstance(v, bool) for v in level.dropna()
+        )
+        swept = runs.assign(level=level if numeric else level.map(str))[
+            level.notna() & runs["valid"]
+        ]
+        units = list(swept["unit"].unique())[:_MAX_PANELS]
+        if not units:
+            continue
+        figure = new_figure(9, 2.6 * (1 + (len(units) - 1) // 3))
+        lines = {}
+        for i, unit in enumerate(units):
+            axes = figure.add_subplot(1 + (len(units) - 1) // 3, min(3, len(units)), i + 1)
+            for method, own in swept[swept["unit"] == unit].groupby("method", sort=False):
+                means = own.groupby("level")["objective"].mean()
+                (lines[method],) = axes.plot(
+                    means, marker="o", color=colours[str(method)], alpha=0.8
+                )
+            levels = sorted(swept["level"].unique())
+            axes.set(title=shorten(unit), xlabel=label, xticks=levels[:: 1 + len(levels) // 10])
+            axes.yaxis.set_major_formatter("{x:,.10g}")
+        legend(figure, [(line, shorten(str(method))) for method, line in lines.items()])
+        yield label, figure

@@ -1,0 +1,75 @@
+"""Pages of text, tables and figures in the look of the report."""
+
+import re
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from optgap.compare.tables import Table
+from optgap.data.files import write_atomically
+from optgap.figures.style import inline_svg, render
+
+
+class Heading(NamedTuple):
+    """A section's title."""
+
+    heading: str
+
+
+class Link(NamedTuple):
+    """A paragraph that is a link to a file nearby."""
+
+    text: str
+    target: str
+
+
+class Picture(NamedTuple):
+    """A figure as an element of a page."""
+
+    svg: Markup
+    caption: str
+
+
+Block = str | Heading | Link | Table | Picture
+
+
+@cache
+def templates() -> Environment:
+    """The templates, which escape all that is put into them."""
+    return Environment(
+        loader=PackageLoader("optgap.compare"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+class Gallery:
+    """Saves a page's figures as PDF and SVG in the folder `figures`. Use it within `styled()`."""
+
+    def __init__(self, out: Path) -> None:
+        self._folder, self._names = out / "figures", set[str]()
+
+    def picture(self, figure: Figure, name: str, caption: str = "") -> Picture:
+        """Save a figure. Matplotlib escapes the text in its SVG, so users' names stay text."""
+        name = re.sub(r"[^A-Za-z0-9_-]+", "_", name).strip("_-")[-80:]
+        while name.lower() in self._names:
+            name += "_"
+        self._names.add(name.lower())
+        svg = render(figure, "svg")
+        figure.set_layout_engine("none")  # the layout is settled, and is the slow part
+        write_atomically(self._folder / f"{name}.svg", svg)
+        write_atomically(self._folder / f"{name}.pdf", render(figure, "pdf"))
+        return Picture(Markup(inline_svg(svg, f"f{len(self._names)}")), caption)
+
+
+def render_document(title: str, blocks: Sequence[Block]) -> str:
+    """One self-contained page."""
+    kinds = [(type(block).__name__, block) for block in blocks]
+    return templates().get_template("document.html").render(title=title, blocks=kinds)

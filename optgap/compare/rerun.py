@@ -1,0 +1,71 @@
+"""Writes into a study folder what is needed to run the same study from that folder alone."""
+
+import csv
+import io
+import json
+import shlex
+from pathlib import Path
+from typing import Any
+
+from optgap.compare.plan import Plan
+from optgap.data.files import write_atomically
+from optgap.registry import get_problem
+from optgap.runner.method import Method
+from optgap.runner.methods import with_parameters
+from optgap.sources import Source
+
+
+def write_rerun(folder: Path, plan: Plan, files: dict[str, str]) -> None:
+    """`rerun.toml`, the published values, and copies of the user's code. `files` is by key."""
+    entries: dict[str, Any] = {name: v for name, v in plan.settings.items() if v is not None}
+    problems = {subject.instance.problem for subject in plan.subjects.values()}
+    if sources := [source for name in sorted(problems) if (source := get_problem(name).source)]:
+        entries["plugins"] = [_copy(folder, source) for source in sources]
+    if plan.published:
+        text = io.StringIO()
+        rows = [
+            (plan.subjects[key].instance.name, *(b and f"{b:.17e}" for b in bounds))
+            for key, bounds in plan.published.items()
+        ]
+        csv.writer(text, lineterminator="\n").writerows([("instance", "lower", "upper"), *rows])
+        write_atomically(folder / "instances" / "published.csv", text.getvalue())
+        entries["reference"] = "instances/published.csv"
+    lines = [f"{name} = {_toml(value)}" for name, value in entries.items()]
+    lines += [
+        "instances = [",
+        *(f"  {_toml(file)}," for file in files.values()),
+        "]",
+        "methods = [",
+    ]
+    for method in {task.job.method.label: task.job.method for task in plan.runs}.values():
+        written = _written(folder, method)
+        table = f"{{ method = {_toml(written)}, name = {_toml(method.label)} }},"
+        lines.append(f"  {table}" if written else f"  # {_toml(method.label)} was a Python object")
+    write_atomically(folder / "rerun.toml", "\n".join([*lines, "]", ""]))
+
+
+def _toml(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _copy(folder: Path, source: Source) -> str:
+    for name, content in source.files:
+        path = folder / "code" / source.digest[:8] / name
+        write_atomically(path, content)
+        if source.path.exists():
+            path.chmod(source.path.stat().st_mode & 0o777 | 0o600)
+    return f"code/{source.digest[:8]}/{source.files[0][0]}"
+
+
+def _written(folder: Path, method: Method) -> str | None:
+    """The method as a study file in the folder must name it."""
+    if method.name.startswith("cmd:"):
+        words = (
+            word if isinstance(word, str) else _copy(folder, word) for word in method.arguments[0]
+        )
+        return f"cmd:{shlex.join(words)}"
+    if method.files:
+        return with_parameters(
+            f"{_copy(folder, method.files[0])}:{method.arguments[1]}", method.parameters
+        )
+    return None if method.source else method.written

@@ -1,0 +1,77 @@
+"""A baseline heuristic for any programme: randomised dives through its LP relaxation."""
+
+import math
+from typing import Annotated, Any
+
+import highspy
+import numpy as np
+from pydantic import Field
+from pyomo.common.errors import InfeasibleConstraintException
+
+from optgap.formulations.base import require_size
+from optgap.formulations.mip import LINEAR
+from optgap.problems.mip.model import Programme
+from optgap.run import Run
+from optgap.solvers.highs import to_highs
+from optgap.solvers.matrix import Matrix, Vector, to_matrix
+
+
+def dive(instance: Programme, run: Run, *, dives: Annotated[int, Field(ge=1)] = 200) -> None:
+    """Bound one fractional variable after another, solving the LP each time. That is an evaluation.
+
+    The first dive rounds to the nearest whole number, and later ones round at random.
+    """
+    require_size(LINEAR, instance)
+    model = LINEAR.build(instance)
+    try:
+        matrix = to_matrix(model, relax=True)
+    except InfeasibleConstraintException:
+        return
+    highs, rng = to_highs(matrix), np.random.default_rng(run.seed)
+    whole = np.array([variable.is_integer() for variable in matrix.variables], dtype=bool)
+    for number in range(dives):
+        before = run.evaluations
+        point = _descend(highs, matrix, whole, run, rng if number else None)
+        if point is not None:
+            matrix.load(point)
+            if solution := LINEAR.decode(instance, model):
+                run.report(solution)
+        if (
+            run.evaluations - before <= 1 or run.closed
+        ):  # the root settles it, or the budget is spent
+            return
+
+
+def _descend(
+    highs: Any, matrix: Matrix, whole: Any, run: Run, rng: np.random.Generator | None
+) -> Vector | None:
+    lower, upper = matrix.lower.copy(), matrix.upper.copy()
+    point = _relaxed(highs, lower, upper, run)
+    while point is not None:
+        distance = np.abs(point - point.round()) * whole
+        fractional = np.flatnonzero(distance > 1e-7)
+        if not len(fractional):
+            return point
+        j = rng.choice(fractional) if rng else fractional[distance[fractional].argmin()]
+        floor, limits = math.floor(point[j]), (lower[j], upper[j])
+        up = point[j] - floor > (rng.random() if rng else 0.5)
+        for direction in (up, not up):
+            lower[j], upper[j] = (floor + 1, limits[1]) if direction else (limits[0], floor)
+            if (point := _relaxed(highs, lower, upper, run)) is not None:
+                break
+    return None
+
+
+def _relaxed(highs: Any, lower: Vector, upper: Vector, run: Run) -> Vector | None:
+    """The LP's solution, unless it has none that beats the incumbent."""
+    if not run.time_left() or run.evaluations >= (run.evaluation_limit or math.inf):
+        return None
+    run.evaluations += 1
+    highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+    highs.setOptionValue("time_limit", highs.getRunTime() + run.time_left())
+    highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kModelEmpty:
+        return np.zeros(0)
+    solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    promising = solved and highs.getInfo().objective_function_value < run.upper
+    return np.array(highs.getSolution().col_value) if promising else None

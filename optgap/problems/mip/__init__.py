@@ -1,0 +1,1 @@
+"""Any mixed-integer linear programme."""

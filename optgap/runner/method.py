@@ -1,0 +1,50 @@
+"""A method with all its parameters settled."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, Literal
+
+from optgap.problems.base import Instance
+from optgap.registry import Lazy, resolve
+from optgap.run import Run
+from optgap.sources import Source
+
+
+@dataclass(frozen=True)
+class Method:
+    """`target(*arguments, instance, run, **parameters)` runs it."""
+
+    label: str
+    """Its name in results."""
+    name: str
+    """With aliases resolved."""
+    kind: Literal["heuristic", "solver", "user"]
+    """A heuristic is one of ours: it keeps its own time, and obeys an evaluation budget."""
+    target: Lazy
+    arguments: tuple[Any, ...] = ()
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    first_only: bool = False
+    """Of two objectives, only the best point in the first is wanted."""
+    source: str = ""
+    """A hash of a user's code."""
+    written: str = field(default="", compare=False)
+    """What to write to get it again, whatever its label."""
+
+    def load(self) -> Callable[[Instance, Run], object]:
+        """Import the method."""
+        return partial(resolve(self.target), *self.arguments, **self.parameters)
+
+    @property
+    def files(self) -> list[Source]:
+        """A user's files that it runs."""
+        flat = [x for item in self.arguments for x in (item if isinstance(item, tuple) else [item])]
+        return [item for item in flat if isinstance(item, Source)]
+
+
+QUICK_BOUNDS = Method(
+    "bounds", "quick-bounds", "solver", "optgap.bounds.compute:quick_bounds", first_only=True
+)
+ALL_BOUNDS = Method(
+    "bounds", "all-bounds", "solver", "optgap.hybrids.exact:bracket", first_only=True
+)

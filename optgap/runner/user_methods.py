@@ -1,0 +1,99 @@
+"""Reads the names of users' own methods. Nothing of theirs runs here."""
+
+import ast
+import hashlib
+import inspect
+import os
+import shlex
+import shutil
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from optgap.errors import InputError, suggest
+from optgap.runner.method import Method
+from optgap.sources import MAX_SHIPPED, Source, parse, read_source
+
+_FOREIGN = "optgap.runner.foreign"
+
+
+def from_file(label: str, file: str, name: str, given: Mapping[str, Any], base: Path) -> Method:
+    """`FILE.py:FUNCTION`, with `given` as its keyword arguments."""
+    source = read_source(base / Path(file).expanduser())
+    nodes = list(ast.walk(parse(source.files[0][1], source.path)))
+    functions = [node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)]
+    others = {node.id for node in nodes if isinstance(node, ast.Name)}
+    others |= {node.asname or node.name for node in nodes if isinstance(node, ast.alias)}
+    if name not in functions and not others & {name, "*"}:
+        raise InputError(f"has no function '{name}'; {suggest(name, functions)}", file)
+    identity = f"{source.path.name}:{name}"
+    return Method(
+        label,
+        identity,
+        "user",
+        f"{_FOREIGN}:call_file",
+        (source, name),
+        given,
+        source=source.digest,
+    )
+
+
+def from_command(label: str, base: Path) -> Method:
+    """`cmd:COMMAND`. Each word that names a file is hashed, and travels with the job."""
+    try:
+        words = shlex.split(label.removeprefix("cmd:"), posix=os.name == "posix")
+    except ValueError as error:
+        raise InputError(str(error).lower(), f"method '{label}'") from None
+    if not words:
+        raise InputError("names no command", f"method '{label}'")
+    program = base / words[0] if Path(words[0]).name != words[0] else None
+    if not shutil.which(program.absolute() if program else words[0]):
+        raise InputError(f"'{words[0]}' is not a program that can be run here", f"method '{label}'")
+    command: list[str | Source] = []
+    digest = hashlib.sha256()
+    for i, word in enumerate(words):
+        path = base / word
+        is_file = (i > 0 or program) and os.path.isfile(path)  # noqa: PTH113 (any word is safe)
+        # A program named by its full path is an installed one, which cannot be moved alone.
+        travels = (
+            is_file
+            and path.stat().st_size <= MAX_SHIPPED
+            and not (i == 0 and Path(word).is_absolute())
+        )
+        if travels:
+            command.append(source := read_source(path))
+            digest.update(source.digest.encode())
+        else:
+            command.append(str(path.absolute()) if is_file else word)
+            if is_file:
+                with path.open("rb") as file:
+                    digest.update(hashlib.file_digest(file, "sha256").digest())
+    target = f"{_FOREIGN}:call_command"
+    return Method(
+        label,
+        f"cmd:{shlex.join(words)}",
+        "user",
+        target,
+        (tuple(command),),
+        source=digest.hexdigest()[:20],
+    )
+
+
+def from_function(function: Callable[..., Any]) -> Method:
+    """A function object. Its key hashes its text and what it refers to, as far as they pickle."""
+    import cloudpickle
+
+    name = getattr(function, "__name__", type(function).__name__)
+    try:
+        payload = cloudpickle.dumps(function)
+    except Exception as error:
+        raise InputError(
+            f"cannot be sent to a worker process: {error}", f"method '{name}'"
+        ) from None
+    digest = hashlib.sha256(payload)
+    file = getattr(inspect.getmodule(function), "__file__", None)
+    if file and Path(file).is_file() and function.__module__ != "__main__":
+        digest.update(Path(file).read_bytes())  # pickled by name, so the payload says too little
+    return Method(
+        name, name, "user", f"{_FOREIGN}:call_pickled", (payload,), source=digest.hexdigest()[:20]
+    )
