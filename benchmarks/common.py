@@ -13,8 +13,9 @@ from optgap.data.load import load_instances
 from optgap.data.reference import read_reference, reference_name
 from optgap.registry import get_problem
 from optgap.runner.job import make_job
+from optgap.runner.method import ALL_BOUNDS
 from optgap.runner.methods import parse_method
-from optgap.runner.pool import SHARED, run_job
+from optgap.runner.pool import SHARED, Pool, run_job
 
 INSTANCES = Path(__file__).parent / "instances"
 Options = argparse.Namespace
@@ -36,6 +37,16 @@ def solve(instance: optgap.Instance, method: str, seconds: float, seed: int = 0)
     """One run in a worker process of its own, so that runs side by side share nothing."""
     chosen = parse_method(get_problem(instance.problem), method)
     return run_job(make_job(instance, chosen, seed, seconds, None), pool=SHARED)
+
+
+def lower_bound(instance: optgap.Instance, seconds: float, pool: Pool = SHARED) -> float | None:
+    """What `optgap bound` proves."""
+    return run_job(make_job(instance, ALL_BOUNDS, 0, seconds, None), pool=pool).lower_bound
+
+
+def open_gap(upper: float | None, lower: float | None) -> float:
+    """In percent of the upper value."""
+    return float("nan") if upper is None else 0.0 - above(lower, upper)
 
 
 def side_by_side(options: Options, work: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:

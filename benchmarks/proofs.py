@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from common import Options, above, bench_files, show, side_by_side, solve
+from common import Options, bench_files, open_gap, show, side_by_side, solve
 
 import optgap
 
@@ -12,7 +12,7 @@ def run(options: Options) -> None:
 
     def row(item: tuple[optgap.Instance, str]) -> dict[str, Any]:
         result = solve(*item, 60)
-        gap = -above(result.lower_bound, result.objective or 1.0)
+        gap = open_gap(result.objective, result.lower_bound)
         about = {"instance": item[0].name, "method": item[1], "status": result.status}
         return {**about, "seconds": result.seconds, "open gap %": gap}
 

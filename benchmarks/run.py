@@ -8,7 +8,7 @@ from common import INSTANCES
 
 from optgap.compare.environment import environment
 
-NAMES = ("public_sets", "own_files", "proofs", "tenfold")
+NAMES = ("public_sets", "open_gaps", "own_files", "proofs", "formulations", "speed", "overheads")
 
 
 def main() -> None:

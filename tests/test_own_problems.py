@@ -142,7 +142,7 @@ def test_mps_and_lp_give_the_same_programme(tmp_path, plan, raw):
     [
         (MPS.replace("hours 4.5", "hours four"), "line 17: 'four' is not a number"),
         (MPS.replace("ENDATA\n", ""), "line 22: the file ends without ENDATA"),
-        (MPS.replace("y mix", "y mux"), "mux"),
+        (MPS.replace("y mix", "y mux"), "line 13: there is no row 'mux'"),
         (MPS.replace("BOUNDS", "QUADOBJ"), "line 19: the section 'QUADOBJ' is not supported"),
         (LP.replace("End\n", ""), "ends without 'End'"),
         (LP.replace("x - y <= 1", "x - y <= <="), "no valid LP file"),

@@ -23,7 +23,7 @@ def test_the_example_study_has_its_grids_and_sweeps(tmp_path):
     preview = run_cli(
         "compare", EXAMPLES / "study.toml", "--dry-run", "--workers", 1, "--out", tmp_path / "s"
     )
-    assert preview.stdout == "42 runs on 9 instances. At most about 15 s on 1 worker.\n"
+    assert preview.stdout == "42 runs on 9 instances. At most about 31 s on 1 worker.\n"
     assert not (tmp_path / "s").exists()
     study = optgap.compare(
         EXAMPLES / "study.toml", out=tmp_path / "s", seeds=1, evaluations=2000, **QUIET

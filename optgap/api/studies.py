@@ -47,7 +47,7 @@ def compare(
     `instances` may also be one TOML study file, whose settings the other arguments override.
     `methods` may map names to methods; the default is `heuristic` and `exact`. Runs that the
     folder holds are not repeated. `bound_time` is the time for each instance's bounds: by default
-    one run's limit, or under `evaluations` 0, which means only those that need no clock.
+    one run's limit and at least 2 s, or under `evaluations` 0: only those that need no clock.
     `reference` is a table of published bounds, and `imports` are tables of results from elsewhere.
     """
     budgets = {"time_limit": time_limit, "evaluations": evaluations, "bound_time": bound_time}

@@ -7,6 +7,8 @@ from optgap.problems.base import Instance
 from optgap.registry import BoundPart, resolve
 from optgap.run import Bound, Run
 
+_LEAST_TRIAL = 0.15
+
 LP_RELAXATION = BoundPart(
     "optgap.bounds.relaxation:lp_relaxation", "the tight model without integrality", timed=True
 )
@@ -56,7 +58,7 @@ def race(parts: dict[str, BoundPart], instance: Instance, run: Run) -> None:
 
     total = run.time_left()
     for name in parts:
-        attempt(name, 0.3 * total / len(parts))
+        attempt(name, max(_LEAST_TRIAL, 0.3 * total / len(parts)))
     leaders = sorted(values, key=values.__getitem__, reverse=True)[:2]
     for name in leaders if len(leaders) > 1 else ():
         attempt(name, run.time_left() / 4)

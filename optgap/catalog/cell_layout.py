@@ -30,6 +30,9 @@ PROBLEM = Problem(
     bounds={
         "gilmore-lawler": BoundPart(f"{_BOUNDS}.sums:gilmore_lawler", "with the cheapest routing"),
         "weighted-sums": BoundPart(f"{_BOUNDS}.sums:weighted_sums", "the ideal point, a bound set"),
+        "neighbours": BoundPart(
+            f"{_BOUNDS}.neighbours:neighbours", "a machine has few places near it", timed=True
+        ),
         "periods-apart": BoundPart(f"{_BOUNDS}.periods:apart", "relocation is free", timed=True),
     },
     prover=BoundPart(

@@ -20,7 +20,9 @@ PROBLEM = Problem(
         "hs": Part(f"{_SEARCHES}.harmony:hs", "plain harmony search"),
     },
     formulations={
-        "tight": FormulationPart(f"{_MODELS}.tight:TIGHT", "flows over runs of models"),
+        "tight": FormulationPart(
+            f"{_MODELS}.tight:TIGHT", "flows over pairs of models, and cumulative counts"
+        ),
         "linear": FormulationPart(f"{_MODELS}.paper:LINEAR", "the quantile as a constant"),
         "minlp": FormulationPart(f"{_MODELS}.paper:MINLP", "the paper's model", linear=False),
     },

@@ -17,6 +17,7 @@ from optgap.runner.method import ALL_BOUNDS, QUICK_BOUNDS, Method
 from optgap.runner.methods import MethodSource, NotOfferedError, parse_method
 
 MAX_RUNS = 1_000_000
+_LEAST_BOUND_TIME = 2.0
 
 
 class Subject(NamedTuple):
@@ -116,12 +117,14 @@ def make_plan(design: Design) -> Plan:
     def task(key: str, job: Job) -> Task:
         return Task(digest([key, signature(job)]), key, job)
 
-    # Seed by seed, so that a study cut short has something for every instance and method.
+    # Seed by seed, so that a study cut short has something for every instance and method. Method
+    # by method within that, so that two workers seldom compile the same search.
     runs = [
         task(key, make_job(instance, method, seed, *budget))
         for seed in seeds
+        for turn in range(max(map(len, methods.values())))
         for key, instance in instances.items()
-        for method in methods[instance.problem]
+        for method in methods[instance.problem][turn : turn + 1]
     ]
     settings = {
         "seeds": list(seeds),
@@ -160,7 +163,11 @@ def _bounds_job(instance: Instance, design: Design) -> Job:
     """Under an evaluation budget the default is the bounds that do not depend on the clock."""
     seconds = design.bound_time
     if seconds is None:
-        seconds = 0 if design.evaluations else design.time_limit or DEFAULT_TIME_LIMIT
+        seconds = (
+            0
+            if design.evaluations
+            else max(_LEAST_BOUND_TIME, design.time_limit or DEFAULT_TIME_LIMIT)
+        )
     if seconds == 0:
         return Job(instance, QUICK_BOUNDS, 0, 600.0, None)
     return Job(instance, ALL_BOUNDS, 0, require_seconds("bound time", seconds), None)

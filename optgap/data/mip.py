@@ -37,7 +37,7 @@ def read(document: Document) -> dict[str, Any] | None:
 
 
 def _inspect_mps(text: str) -> None:
-    section, number = "", 0
+    section, number, rows = "", 0, set()
     for number, line in enumerate(text.rstrip().split("\n"), start=1):
         tokens = line.split()
         if not tokens or line.startswith("*"):
@@ -47,6 +47,8 @@ def _inspect_mps(text: str) -> None:
             if word not in _SECTIONS and section != "OBJSENSE":
                 raise InputError(f"the section '{word}' is not supported", place=f"line {number}")
             section = word
+        elif section == "ROWS":
+            rows.add(tokens[-1])
         elif section in ("COLUMNS", "RHS", "RANGES", "BOUNDS") and "'MARKER'" not in tokens:
             valueless = section == "BOUNDS" and word in ("FR", "MI", "PL", "BV")
             values = [] if valueless else tokens[-1:]
@@ -55,6 +57,9 @@ def _inspect_mps(text: str) -> None:
                 infinite = token.lower().lstrip("+-") in ("inf", "infinity")
                 if parse_number(token.lower().replace("d", "e")) is None and not infinite:
                     raise InputError(f"'{token[:40]}' is not a number", place=f"line {number}")
+            named = tokens[-2:-1] + tokens[1:2] * (len(tokens) == 5)
+            if section != "BOUNDS" and (unknown := set(named) - rows):
+                raise InputError(f"there is no row '{min(unknown)}'", place=f"line {number}")
     if section != "ENDATA":
         raise InputError("the file ends without ENDATA", place=f"line {number}")
 

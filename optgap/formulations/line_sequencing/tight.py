@@ -1,11 +1,11 @@
-"""Our formulation: the linear model, plus a flow over runs of consecutive models.
+"""Our formulation: the linear model, plus a flow over pairs of models and cumulative counts.
 
-In the linear model a mixture of models has the mean load, and so costs nothing. A mixture of runs
-cannot hide: each run forces some utility work or idle time from any start, and the cuts say so.
+In the linear model a mixture of models has the mean load, and so costs nothing. A mixture of pairs
+cannot hide: each pair forces some utility work or idle time from any start, and the cuts say so.
+Longer runs give stronger cuts, but slow the LP by more than they save.
 """
 
 import math
-from collections import Counter, defaultdict
 from itertools import product
 
 import pyomo.environ as pyo
@@ -16,89 +16,57 @@ from optgap.formulations.line_sequencing import paper
 from optgap.problems.line_sequencing.model import Line, Sequence
 from optgap.solvers.base import Model
 
-Run = tuple[int, ...]
 
-_MAX_RUNS = 1500
-
-
-def _run_length(line: Line) -> int:
-    """The longest runs, up to four units, whose variables stay within `_MAX_RUNS`."""
-    models, length = sum(map(bool, line.demand)), 1
-    while length < min(4, line.units) and line.units * models ** (length + 1) <= _MAX_RUNS:
-        length += 1
-    return length
-
-
-def _forced(line: Line, time: list[float], window: float, opens: bool) -> tuple[float, float]:
-    """The least utility work and idle time at a run's last unit, over all starts of the run."""
-    early, late = 0.0, 0.0 if opens else max(0.0, window - line.launch_interval)
-    for work in time[:-1]:
-        early, late = (
-            max(0.0, min(s + work, window) - line.launch_interval) for s in (early, late)
-        )
-    wait = line.launch_interval - min(late + time[-1], window)
-    return max(0.0, early + time[-1] - window), max(0.0, wait)
+def _forced(line: Line, first: float, second: float, window: float) -> tuple[float, float]:
+    """The least utility work and idle time at the second of two units, over all starts."""
+    interval = line.launch_interval
+    early, late = (
+        max(0.0, min(s + first, window) - interval) for s in (0, max(0, window - interval))
+    )
+    return max(0.0, early + second - window), max(0.0, interval - min(late + second, window))
 
 
 def build(line: Line, upper: float = math.inf) -> Model:
     """`upper` is of no use here, as the model has no big-M."""
-    model, length = paper.build(line), _run_length(line)
-    times, windows = line.times, line.windows
-    runs: list[list[Run]] = [
-        [
-            run
-            for run in product(model.models, repeat=min(i + 1, length))
-            if all(units <= line.demand[k] for k, units in Counter(run).items())
-        ]
-        for i in model.units
-    ]
-    keys = [(i, r) for i in model.units for r in range(len(runs[i]))]
-    model.run = pyo.Var(keys, bounds=(0, 1), doc="1 if that run of models ends at the position")
-    ending: dict[tuple[int, Run], list[Expression]] = defaultdict(list)
-    opening: dict[tuple[int, Run], list[Expression]] = defaultdict(list)
-    for i, r in keys:
-        run = runs[i][r]
-        ending[i, run[-1:]].append(model.run[i, r])
-        if length > 2 and i > 0:
-            ending[i, run[1 - length :]].append(model.run[i, r])
-        opening[i, run[:-1]].append(model.run[i, r])
-    overlaps = [
-        (i, run)
-        for i, run in {**opening, **{(i + 1, run): 0 for i, run in ending}}
-        if 0 < i < line.units and length > 1 and len(run) == min(i, length - 1)
-    ]
-
-    @model.Constraint(model.units, model.models)
-    def run_ends_in_model(m: Model, i: int, k: int) -> Expression:
-        """(ours) The run that ends at a position ends in that position's model."""
-        return sum(ending[i, (k,)]) == m.x[i, k]
-
-    @model.Constraint(range(len(overlaps)))
-    def runs_overlap(_: Model, number: int) -> Expression:
-        """(ours) A run begins as the one before it ends."""
-        i, shared = overlaps[number]
-        return sum(ending[i - 1, shared]) == sum(opening[i, shared])
-
+    model, times, later = paper.build(line), line.times, range(1, line.units)
+    pairs = [(a, b) for a, b in product(model.models, repeat=2) if a != b or line.demand[a] > 1]
+    model.pair = pyo.Var(later, pairs, bounds=(0, 1), doc="1 if that pair ends at the position")
+    model.so_far = pyo.Var(
+        model.units,
+        model.models,
+        within=pyo.NonNegativeIntegers,
+        bounds=lambda _, i, k: (0, line.demand[k]),
+        doc="a model's units up to the position",
+    )
     forced = {
-        (i, j): [
-            _forced(line, [times[k][j] for k in run], windows[j], i < length) for run in runs[i]
-        ]
-        for i in model.units
-        for j in model.stations
+        (j, a, b): _forced(line, times[a][j], times[b][j], window)
+        for j, window in enumerate(line.windows)
+        for a, b in pairs
     }
 
     def least(i: int, j: int, kind: int) -> Expression:
-        return sum(f[kind] * model.run[i, r] for r, f in enumerate(forced[i, j]) if f[kind] > 1e-9)
+        amounts = ((forced[j, a, b][kind], model.pair[i, a, b]) for a, b in pairs)
+        return sum(amount * pair for amount, pair in amounts if amount > 1e-9)
 
-    @model.Constraint(model.units, model.stations)
-    def long_run(m: Model, i: int, j: int) -> Expression:
-        """(ours) A run of long models overflows the station even from the earliest start."""
+    @model.Constraint(later, [0, 1], model.models)
+    def pair_flow(m: Model, i: int, end: int, k: int) -> Expression:
+        """(ours) The pair at a position is the model before it and the model in it."""
+        return sum(m.pair[i, *pair] for pair in pairs if pair[end] == k) == m.x[i - 1 + end, k]
+
+    @model.Constraint(later, model.stations)
+    def long_pair(m: Model, i: int, j: int) -> Expression:
+        """(ours) Two long models overflow the station even from the earliest start."""
         return m.utility[i, j] >= least(i, j, 0)
 
-    @model.Constraint(model.units, model.stations)
-    def short_run(m: Model, i: int, j: int) -> Expression:
-        """(ours) A run of short models leaves the operator waiting even from the latest start."""
+    @model.Constraint(later, model.stations)
+    def short_pair(m: Model, i: int, j: int) -> Expression:
+        """(ours) Two short models leave the operator waiting even from the latest start."""
         return m.idle[i, j] >= least(i, j, 1)
+
+    @model.Constraint(model.units, model.models)
+    def cumulative_count(m: Model, i: int, k: int) -> Expression:
+        """(ours) Counts add no strength, but a branch on one splits the sequences evenly."""
+        return m.so_far[i, k] == (m.so_far[i - 1, k] if i else 0) + m.x[i, k]
 
     return model
 
@@ -110,9 +78,8 @@ def encode(_: Line, model: Model, solution: Sequence) -> None:
 
 
 def size(line: Line) -> float:
-    """A run stands in about half of its position's cuts."""
-    runs = line.units * sum(map(bool, line.demand)) ** _run_length(line)
-    return paper.size(line) + runs * (3 + 0.6 * len(line.windows))
+    """A pair stands in about half of its position's cuts."""
+    return paper.size(line) + line.units * len(line.demand) ** 2 * (2 + 0.6 * len(line.windows))
 
 
 TIGHT = Formulation(build, paper.decode, size, encode)

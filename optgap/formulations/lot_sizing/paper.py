@@ -22,7 +22,7 @@ def build(plant: Plant, *, make_terms: Callable[[Model], Terms]) -> Model:
     """Equations 1-14."""
     data = to_arrays(plant)
     model = families.index_sets(data)
-    terms, horizon = make_terms(model)(float(data.capacity.max()))
+    terms, horizon = make_terms(model), with_room(float(data.capacity.max()))
     slots, steps = (
         (model.products, model.machines, model.periods),
         (model.products, model.stages, model.periods),

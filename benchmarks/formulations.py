@@ -1,0 +1,45 @@
+"""Time to proof on HiGHS, `tight` against `linear`, on instances that take `linear` 1 to 120 s."""
+
+from typing import Any
+
+from common import Options, show, side_by_side, solve
+
+import optgap
+from optgap.compare.metrics import shifted_geometric_mean
+
+SIZES = {
+    "agv-job-shop": {
+        "jobs": 4,
+        "operations": 11,
+        "machines": 4,
+        "vehicles": 2,
+        "empty_trips": True,
+    },
+    "cell-formation": {"size": 2},
+    "cell-layout": {"slots": 3, "machines": 4, "products": 3},
+    "line-sequencing": {"units": 13, "models": 4, "stations": 10},
+    "lot-sizing": {"products": 3, "stages": 3, "periods": 2},
+}
+
+
+def run(options: Options) -> None:
+    """Four seeds of one size per problem. A `tight` run that is not done counts as 120 s."""
+
+    def times(instance: optgap.Instance) -> dict[str, Any]:
+        cost = "[objective=cost]" * (instance.problem == "cell-layout")
+        linear = solve(instance, f"linear:highs{cost}", 120)
+        counts = linear.status == "optimal" and linear.seconds >= 1
+        tight = solve(instance, f"tight:highs{cost}", 120).seconds if counts else float("nan")
+        return {
+            "problem": instance.problem,
+            "instance": instance.name,
+            "linear": linear.seconds,
+            "tight": tight,
+        }
+
+    instances = [
+        optgap.generate(p, seed=seed, **SIZES[p]) for p in options.problems for seed in range(4)
+    ]
+    table = show("Seconds to a proof", side_by_side(options, times, instances)).dropna()
+    means = table.groupby("problem")[["linear", "tight"]].agg(shifted_geometric_mean)
+    print(means.assign(ratio=means["linear"] / means["tight"]).round(2).to_string())

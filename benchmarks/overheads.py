@@ -1,0 +1,53 @@
+"""What optgap itself costs: start-up, the runner, and a report of 10,000 runs."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+
+from common import Options, show
+
+import optgap
+from optgap.compare.execute import execute_plan
+from optgap.compare.plan import Design, Entrant, Subject, make_plan
+from optgap.compare.store import Folder
+from optgap.runner.pool import Pool
+
+
+def _seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return sorted(times)[repeats // 2]
+
+
+def _command(*words: str) -> float:
+    command = [sys.executable, "-m", "optgap", *words]
+    return _seconds(lambda: subprocess.run(command, capture_output=True, check=True), 5)
+
+
+def run(options: Options) -> None:
+    """The commands are medians of five. The runner's figure is all of a run's wall time."""
+    figures = {
+        "optgap --help": _command("--help"),
+        "solve, beyond its limit of 0.2 s": _command("solve", "yang-1", "--time-limit", "0.2")
+        - 0.2,
+    }
+    lines = [Subject(optgap.generate("line-sequencing", seed=seed)) for seed in range(100)]
+    entrants = [Entrant(name) for name in ("anneal", "ihs", "hs", "ihs[memory=5]")]
+    with tempfile.TemporaryDirectory() as out, closing(Pool()) as pool:
+
+        def study(seeds: int) -> None:
+            plan = make_plan(Design(lines, entrants, seeds, evaluations=50))
+            execute_plan(plan, Folder(Path(out)), 1, show_progress=False, pool=pool)
+
+        study(1)
+        figures["a run of 50 evaluations, on one warm worker"] = _seconds(lambda: study(25)) / 9600
+        figures["the report of 10,000 runs"] = _seconds(lambda: optgap.report(out))
+        figures["its size in MB"] = Path(out, "report.html").stat().st_size / 2**20
+    show("Seconds", [{"measure": name, "value": f"{value:.4f}"} for name, value in figures.items()])
