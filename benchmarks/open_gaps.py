@@ -20,21 +20,17 @@ from optgap.runner.pool import Pool
 
 
 def run(options: Options) -> None:
-    """On the large files beside `linear:highs`, and on Brandimarte with and without CP-SAT."""
+    """The large files, the first of each beside `linear:highs`; Brandimarte, also with CP-SAT."""
 
     def large(instance: optgap.Instance) -> dict[str, Any]:
         cost = "[objective=cost]" * (instance.problem == "cell-layout")
-        upper, peer = (
-            solve(instance, f"heuristic{cost}", 10).objective,
-            solve(instance, f"linear:highs{cost}", 30),
-        )
-        ours, theirs = open_gap(upper, lower_bound(instance, 30)), open_gap(upper, peer.lower_bound)
-        return {
-            "instance": instance.name,
-            "heuristic": upper,
-            "bound": ours,
-            "linear:highs": theirs,
-        }
+        upper = solve(instance, f"heuristic{cost}", 10).objective
+        row = {"instance": instance.name, "heuristic": upper}
+        row["bound"] = open_gap(upper, lower_bound(instance, 30))
+        if instance.name.endswith("-1"):
+            peer = solve(instance, f"linear:highs{cost}", 30)
+            row["linear:highs"] = open_gap(upper, peer.lower_bound)
+        return row
 
     files = [instance for problem in options.problems for instance in bench_files(problem, "large")]
     show("Open gaps on the large files", side_by_side(options, large, files))

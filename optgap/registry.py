@@ -135,7 +135,7 @@ def problems() -> dict[str, Problem]:
 
 @cache
 def load_installed() -> None:
-    """Register the problems that installed packages offer under the entry point `optgap.problems`."""
+    """Register what installed packages offer under the entry point `optgap.problems`."""
     for entry in import_module("importlib.metadata").entry_points(group="optgap.problems"):
         try:
             problem = entry.load()

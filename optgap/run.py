@@ -123,7 +123,7 @@ class Clock:
 
 
 class Run:
-    """The second argument of every method. Its bounds and events are of `sign` times the objective."""
+    """The second argument of every method. Bounds and events are `sign` times the objective."""
 
     def __init__(
         self,

@@ -36,7 +36,8 @@ def test_the_example_study_has_its_grids_and_sweeps(tmp_path):
 
 
 def test_a_study_file_reads_alike_in_every_form(tmp_path):
-    text = f'seeds = 2 # two\ntime_limit = 1.5\ninstances = ["{CASES}/lot*/*-[12].*"]\n[set]\ncapacity = 99\n'
+    text = f'seeds = 2 # two\ntime_limit = 1.5\ninstances = ["{CASES}/lot*/*-[12].*"]\n'
+    text += "[set]\ncapacity = 99\n"
     (tmp_path / "a.toml").write_text(text)
     (tmp_path / "b.toml").write_bytes(
         text.replace("1.5", "۱.۵").replace("\n", "\r\n\r\n").encode("utf-16")

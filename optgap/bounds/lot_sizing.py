@@ -77,17 +77,20 @@ def _load_lp(data: Arrays) -> tuple[float, Array] | None:
 def periods_apart(plant: Plant, run: Run) -> float | None:
     """Lagrangian decomposition: each period sells its lots at fixed prices and schedules alone.
 
-    The prices are those of the load LP, so this is that bound plus what scheduling costs.
+    The prices are those of the load LP. Lots queue only at the busiest stage, and pass the others
+    without waiting, which keeps each period's model small enough to solve.
     """
     data = to_arrays(plant)
     solved = _load_lp(data)
-    if not solved or not tight.TIGHT.fits(plant, run.time_left()):
+    if not solved or not tight.TIGHT.fits(plant, plant.stages * run.time_left()):
         return None
     price = np.clip(solved[1], 0.0, data.price)
     bound = _supplied_at(data, price)
+    margins = np.maximum(0.0, price - _cheapest_making(data)) * lot_caps(data)
+    pressure = np.einsum("jt,jst->st", margins, data.time.min(axis=2)) / data.machines[:, None]
     for t in range(plant.periods):
         with run.portion(run.time_left() / (plant.periods - t)):
-            model = tight.schedules(data, [t])
+            model = tight.schedules(data, [t], queues=[int(pressure[:, t].argmax())])
             sales = sum(float(price[cell]) * lot for cell, lot in model.lot.items())
             model.objective = pyo.Objective(expr=model.production - sales)
             loss = dual_bound(model, run)

@@ -52,7 +52,10 @@ def analyse(runs: pd.DataFrame, tests: pd.DataFrame, colours: Mapping[str, str])
         if scores.shape[1] > 1:
             analysis.sentences = _sentences(scores, pairs, ranking)
         if ranking:
-            caption = "Mean ranks, the best on the left. A bar joins methods that Nemenyi's test cannot tell apart."
+            caption = (
+                "Mean ranks, the best on the left. "
+                "A bar joins methods that Nemenyi's test cannot tell apart."
+            )
             analysis.figures["ranks"] = plots.critical_difference(ranking, colours), caption
         if scores.shape[1] > 1 and own["instance"].nunique() > 1:
             caption = (
@@ -73,8 +76,9 @@ def _sentences(scores: pd.DataFrame, pairs: pd.DataFrame, ranking: Ranking | Non
         sentences = [f"With more than {_MAX_METHODS} methods, pairs are not tested."]
     elif pairs.empty:
         return [
-            f"Too few instances for a test: the methods share {count(len(scores.dropna()), 'instance')}, "
-            f"and a test needs {MIN_INSTANCES}. More seeds do not help, as the instance is the unit."
+            f"Too few instances for a test: the methods share "
+            f"{count(len(scores.dropna()), 'instance')}, and a test needs {MIN_INSTANCES}. "
+            "More seeds do not help, as the instance is the unit."
         ]
     else:
         clear = int((pairs["p_holm"] < LEVEL).sum())
@@ -84,6 +88,7 @@ def _sentences(scores: pd.DataFrame, pairs: pd.DataFrame, ranking: Ranking | Non
     if ranking:
         sentences.append(
             f"Friedman's test on {count(len(scores.dropna()), 'instance')}: chi-squared "
-            f"{ranking.statistic:.2f}, p {wording.p_value(ranking.p)}, Kendall's W {ranking.concordance:.2f}."
+            f"{ranking.statistic:.2f}, p {wording.p_value(ranking.p)}, "
+            f"Kendall's W {ranking.concordance:.2f}."
         )
     return sentences

@@ -134,7 +134,8 @@ def _statement(case: Case, claim: Claim) -> str:
     source = "the reference" if claim.source == "published" else claim.source
     if claim.value == math.inf:
         return f"{source} claims that there is no solution"
-    return f"{source} claims {'a lower' if case.sign > 0 else 'an upper'} bound of {_shown(case, claim)}"
+    side = "a lower" if case.sign > 0 else "an upper"
+    return f"{source} claims {side} bound of {_shown(case, claim)}"
 
 
 def _state(lower: Claim | None, best: Claim | None) -> str:

@@ -21,7 +21,7 @@ _LEAST_BOUND_TIME = 2.0
 
 
 class Subject(NamedTuple):
-    """An instance of a study. One from a sweep names the instance and the values that it is from."""
+    """An instance of a study. One from a sweep names its origin and the swept values."""
 
     instance: Instance
     base: str | None = None

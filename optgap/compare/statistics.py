@@ -1,4 +1,4 @@
-"""Tests and intervals. The instance is the unit: seeds are averaged first, and are never samples."""
+"""Tests and intervals. The instance is the unit: seeds are averaged first, and are no samples."""
 
 import math
 from dataclasses import dataclass

@@ -95,7 +95,8 @@ def proven_sentence(instances: pd.DataFrame) -> str:
         text += f"; {infeasible} proven infeasible"
     still_open = instances.loc[instances["state"] == "open", "open_gap"].dropna()
     if len(still_open):
-        text += f"; the open gap averages {percent(still_open.mean())} on {count(len(still_open), 'other')}"
+        text += f"; the open gap averages {percent(still_open.mean())}"
+        text += f" on {count(len(still_open), 'other')}"
     return f"{text}."
 
 

@@ -34,7 +34,7 @@ def build(programme: Programme, upper: float = math.inf) -> Model:
 
     @model.Constraint([v.name for v in programme.variables if v.integer and not v.cost])
     def mentioned(m: Model, name: str) -> Expression:
-        """(ours) An integer variable in no row would never reach the solver, nor would its bounds."""
+        """(ours) An integer in no row would never reach the solver, nor would its bounds."""
         low, high = variables[name].lower, variables[name].upper
         empty = low is not None and high is not None and math.ceil(low - 1e-9) > high + 1e-9
         return m.x[name] >= math.ceil(low or 0) if empty else pyo.Constraint.Skip

@@ -46,7 +46,7 @@ class UserRun:
 def call_function(
     function: Callable[..., Any], instance: Instance, run: Run, /, **parameters: Any
 ) -> None:
-    """Call `function(instance, run)` on a copy of the instance, with the global generators seeded."""
+    """Call `function(instance, run)` on a copy of the instance, with global generators seeded."""
     with run.clock.stopped("imports"):
         random.seed(run.seed)
         np.random.seed(run.seed % 2**32)

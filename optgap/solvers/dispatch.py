@@ -28,7 +28,7 @@ def solve_model(model: Model, solver: str, request: Request, clock: Clock) -> Ou
 
 
 def _constant(model: Model, request: Request) -> Outcome | None:
-    """The outcome of a model that has no variable in its objective or rows, which solvers refuse."""
+    """The outcome of a model with no variable in its objective or rows, which solvers refuse."""
     objective = next(model.component_data_objects(pyo.Objective, active=True))
     rows = model.component_data_objects(pyo.Constraint, active=True)
     if not pyo.is_constant(objective.expr) or not all(pyo.is_constant(row.body) for row in rows):

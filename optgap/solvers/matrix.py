@@ -14,7 +14,10 @@ Vector = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Matrix:
-    """Minimise `cost @ x + offset` with `row_lower <= rows @ x <= row_upper`; a maximum is negated."""
+    """Minimise `cost @ x + offset` with `row_lower <= rows @ x <= row_upper`.
+
+    A maximum is negated.
+    """
 
     variables: list[Any]
     constraints: list[Any]

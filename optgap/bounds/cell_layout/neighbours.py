@@ -49,7 +49,7 @@ def _period(hall: Hall, p: int) -> Model:
     for step, k in zip(*transfers(hall)[:2], strict=True):
         ends = options_of(hall, step), options_of(hall, step + 1)
         flows = {pair: model.share.add() for pair in product(*ends)}
-        for end, o in ((end, o) for end in (0, 1) for o in ends[end]):
+        for end, o in ((side, option) for side in (0, 1) for option in ends[side]):
             model.rows.add(sum(f for pair, f in flows.items() if pair[end] == o) == model.o[o])
         for pair, flow in flows.items():
             i, j = sorted(hall.machine[list(pair)].tolist())

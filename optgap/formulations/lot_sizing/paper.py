@@ -16,6 +16,7 @@ from optgap.formulations.lot_sizing import families
 from optgap.problems.lot_sizing.arrays import Arrays, to_arrays
 from optgap.problems.lot_sizing.model import Plant
 from optgap.solvers.base import Model
+from optgap.tolerance import with_room
 
 
 def build(plant: Plant, *, make_terms: Callable[[Model], Terms]) -> Model:

@@ -59,8 +59,13 @@ def loads(data: Arrays, periods: list[int] | None = None) -> Model:
     return model
 
 
-def schedules(data: Arrays, periods: list[int] | None = None) -> Model:
-    """The lots of some periods with their schedules, and no objective yet."""
+def schedules(
+    data: Arrays, periods: list[int] | None = None, queues: list[int] | None = None
+) -> Model:
+    """Some periods' lots with their schedules, and no objective yet.
+
+    With `queues`, a relaxation in which lots wait for each other only at those stages.
+    """
     model = loads(data, periods)
     steps = model.products, model.stages, model.periods
     closing = data.capacity.max(axis=1)
@@ -102,13 +107,13 @@ def schedules(data: Arrays, periods: list[int] | None = None) -> Model:
         """(7) A lot enters a stage after it has left the one before."""
         return m.start[j, s, t] >= m.end[j, s - 1, t]
 
-    _machine_sequences(model, data, closing)
+    _machine_sequences(model, data, closing, queues or list(model.stages))
     _machine_symmetry(model, data)
     return model
 
 
-def _machine_sequences(model: Model, data: Arrays, closing: np.ndarray) -> None:
-    stage_periods = list(product(model.stages, model.periods))
+def _machine_sequences(model: Model, data: Arrays, closing: np.ndarray, stages: list[int]) -> None:
+    stage_periods = list(product(stages, model.periods))
     pairs = [(i, j, *key) for key in stage_periods for i, j in combinations(model.products, 2)]
     arcs = [(i, j, *key) for key in stage_periods for i, j in permutations(model.products, 2)]
     meetings = [

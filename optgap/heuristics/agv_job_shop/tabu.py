@@ -59,7 +59,7 @@ def tabu(
     run: Run,
     *,
     population: Population = 12,
-    patience: Factor = 10.0,
+    patience: Factor = 3.0,
     tenure: Factor = 1.0,
     workload: Factor = 0.5,
 ) -> None:
