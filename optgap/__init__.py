@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from optgap.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from optgap.api.models import explain as explain
     from optgap.api.models import export as export
     from optgap.api.single import bound as bound
     from optgap.api.single import check as check
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
     from optgap.compare.tuning_page import Tuning as Tuning
     from optgap.errors import InputError as InputError
     from optgap.errors import InputWarning as InputWarning
+    from optgap.papers.findings import Reproduction as Reproduction
+    from optgap.papers.report import reproduce as reproduce
     from optgap.problems.base import Instance as Instance
     from optgap.problems.base import Solution as Solution
     from optgap.problems.simulation import Simulation as Simulation
@@ -36,9 +39,10 @@ if TYPE_CHECKING:
     from optgap.runner.plugins import define_problem as define_problem
     from optgap.runner.result import Bounds as Bounds
     from optgap.runner.result import Result as Result
+    from optgap.teaching.explanation import Explanation as Explanation
 
 _HOMES = {
-    "api.models": ("export",),
+    "api.models": ("explain", "export"),
     "api.single": (
         "bound",
         "check",
@@ -55,11 +59,14 @@ _HOMES = {
     "compare.study": ("Study",),
     "compare.tuning_page": ("Tuning",),
     "errors": ("InputError", "InputWarning"),
+    "papers.findings": ("Reproduction",),
+    "papers.report": ("reproduce",),
     "problems.base": ("Instance", "Solution"),
     "problems.simulation": ("Simulation",),
     "problems.verdict": ("Check", "Violation"),
     "runner.plugins": ("define_problem",),
     "runner.result": ("Bounds", "Result"),
+    "teaching.explanation": ("Explanation",),
 }
 if not TYPE_CHECKING:
     __all__ = sorted(name for names in _HOMES.values() for name in names)

@@ -114,6 +114,10 @@ class Problem:
     simulate: Lazy | None = None
     """`function(instance, solution, samples, seed) -> Simulation`."""
     demo: Demo | None = None
+    specimens: tuple[Mapping[str, Any], ...] = ({},)
+    """Arguments of `generate` for small instances whose models hold every family between them."""
+    glossary: Lazy | None = None
+    """What each name in the formulations' rules stands for."""
     foreign: bool = False
     """Whether it is a user's. If it came from a file, `source` holds that."""
     source: Source | None = None

@@ -35,5 +35,6 @@ PROBLEM = Problem(
     ),
     generators={"paper": Part("optgap.data.cell_formation:paper", "the paper's sizes")},
     figure="optgap.figures.cell_formation:matrices",
+    glossary=f"{_MODELS}.glossary:GLOSSARY",
     demo=Demo(methods=("ga", "heuristic", "exact"), generated=({"size": 2},)),
 )

@@ -44,5 +44,6 @@ PROBLEM = Problem(
     builtin=tuple(f"fattahi-{number}" for number in range(1, 7)),
     figure="optgap.figures.line_sequencing:movement",
     simulate="optgap.problems.line_sequencing.simulate:simulate",
+    glossary=f"{_MODELS}.glossary:GLOSSARY",
     demo=Demo(methods=("ihs", "heuristic", "exact"), generated=({"units": 16, "models": 5},)),
 )

@@ -40,5 +40,6 @@ PROBLEM = Problem(
     },
     builtin=("tile",),
     figure="optgap.figures.lot_sizing:plan_and_schedules",
+    glossary=f"{_MODELS}.glossary:GLOSSARY",
     demo=Demo(methods=("pso", "heuristic", "exact"), builtin=("tile",), generated=({},)),
 )

@@ -29,6 +29,8 @@ app.command()(studies.compare)
 app.command()(studies.report)
 app.command()(studies.tune)
 app.command()(models.export)
+app.command()(models.explain)
+app.command()(studies.reproduce)
 
 
 def _show_version(asked: bool) -> None:

@@ -135,6 +135,19 @@ def tune(
     raise typer.Exit(0 if tuning.held_out.ok else 1)
 
 
+def reproduce(
+    paper: Annotated[
+        str | None, typer.Argument(metavar="[PAPER]", help="A problem's name; all if not given.")
+    ] = None,
+    full: Annotated[bool, typer.Option("--full", help="At the papers' sizes.")] = False,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the report goes.")] = Path(
+        "optgap-papers"
+    ),
+) -> None:
+    """Rerun the papers' experiments, and set their figures beside ours."""
+    print(optgap.reproduce(paper, full=full, out=out))
+
+
 def _levels(text: str) -> tuple[str, Any]:
     from optgap.compare.tuning import Span
     from optgap.runner.methods import parse_value

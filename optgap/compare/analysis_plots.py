@@ -108,3 +108,17 @@ def sweeps(runs: pd.DataFrame, colours: Mapping[str, str]) -> Iterator[tuple[str
             axes.yaxis.set_major_formatter("{x:,.10g}")
         legend(figure, [(line, shorten(str(method))) for method, line in lines.items()])
         yield label, figure
+
+
+def gap_bars(summary: pd.DataFrame) -> Figure:
+    """Each method's mean gap to the best known value, and paler, to the bound."""
+    figure = Figure(figsize=(6.4, 0.9 + 0.3 * len(summary)), layout="constrained")
+    axes, rows = figure.subplots(), range(len(summary))
+    axes.barh(rows, 100 * summary["gap_to_bound"], color="C0", alpha=0.3)
+    axes.barh(rows, 100 * summary["gap_to_best"], color="C0")
+    several = summary["problem"].nunique() > 1
+    axes.set_yticks(rows, summary["method"] + (" on " + summary["problem"] if several else ""))
+    axes.invert_yaxis()
+    axes.set_xlim(left=0)
+    axes.set_xlabel("gap to the optimum, %: at least (dark) and at most (pale)")
+    return figure

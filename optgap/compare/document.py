@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from latex2mathml.converter import convert
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
@@ -35,7 +36,21 @@ class Picture(NamedTuple):
     caption: str
 
 
-Block = str | Heading | Link | Table | Picture
+class Formula(NamedTuple):
+    """A named piece of mathematics: a sentence, and lines as plain text and as LaTeX."""
+
+    name: str
+    sentence: str
+    text: Sequence[str]
+    latex: Sequence[str]
+
+    @property
+    def mathml(self) -> list[Markup]:
+        """The lines for a browser."""
+        return [Markup(convert(line, display="block")) for line in self.latex]
+
+
+Block = str | Heading | Link | Table | Picture | Formula
 
 
 @cache
@@ -69,7 +84,8 @@ class Gallery:
         return Picture(Markup(inline_svg(svg, f"f{len(self._names)}")), caption)
 
 
-def render_document(title: str, blocks: Sequence[Block]) -> str:
-    """One self-contained page."""
+def render_document(title: str, blocks: Sequence[Block], whole: bool = True) -> str:
+    """One self-contained page, or only its content, for a notebook."""
     kinds = [(type(block).__name__, block) for block in blocks]
-    return templates().get_template("document.html").render(title=title, blocks=kinds)
+    template = templates().get_template("document.html")
+    return template.render(title=title, blocks=kinds, whole=whole)

@@ -4,9 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
+from markupsafe import Markup
 
 from optgap.compare import wording
+from optgap.compare.analysis_plots import gap_bars
+from optgap.compare.document import Block, Picture, render_document
 from optgap.compare.tables import Table, to_text
+from optgap.figures.style import inline_svg, render, styled
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -38,23 +42,30 @@ class Study:
         sound = not self.contradictions and "invalid" not in statuses
         return sound and bool(statuses & {"optimal", "feasible"})
 
-    def __repr__(self) -> str:
+    def _table(self) -> list[Table]:
         rows = wording.summary_rows(self.summary)
-        table = (
-            Table("", list(rows[0]), [list(r.values()) for r in rows], len(rows[0]) - 2)
-            if rows
-            else None
-        )
+        cells = [list(row.values()) for row in rows]
+        return [Table("", list(rows[0]), cells, len(rows[0]) - 2)] if rows else []
+
+    def _lines(self) -> list[str]:
         alerts = [f"CONTRADICTION {text}" for text in self.contradictions]
         alerts += wording.failures(self.runs)
         more = [f"... and {len(alerts) - 10} more in the report"] if len(alerts) > 10 else []
-        return "\n".join(
-            [
-                *([to_text(table), ""] if table else []),
-                wording.proven_sentence(self.instances),
-                *alerts[:10],
-                *more,
-                *(f"Warning: {note}" for note in self.notes),
-                f"Report: {self.report}",
-            ]
-        )
+        return [
+            wording.proven_sentence(self.instances),
+            *alerts[:10],
+            *more,
+            *(f"Warning: {note}" for note in self.notes),
+        ]
+
+    def __repr__(self) -> str:
+        tables = [f"{to_text(table)}\n" for table in self._table()]
+        return "\n".join([*tables, *self._lines(), f"Report: {self.report}"])
+
+    def _repr_html_(self) -> str:
+        """For Jupyter: the methods' gaps as a table and as bars."""
+        blocks: list[Block] = [*self._table(), *self._lines()]
+        if len(known := self.summary.dropna(subset="gap_to_best")):
+            with styled():
+                blocks.append(Picture(Markup(inline_svg(render(gap_bars(known), "svg"), "g")), ""))
+        return render_document("", blocks, whole=False)

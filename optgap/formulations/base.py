@@ -33,6 +33,8 @@ class Formulation:
     """Roughly the number of terms in the model's rows, found without building it."""
     encode: Callable[[Any, Model, Any], None] | None = None
     """Sets the integer variables to a solution's values."""
+    transcribe: Callable[[Any, Model], Mapping[str, Any] | None] | None = None
+    """Where `decode` mends a solution: the same without mending, to show a model's faults."""
 
     def fits(self, instance: Instance, seconds: float) -> bool:
         """Whether the model can be built with half of the time to spare."""

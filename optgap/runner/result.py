@@ -1,8 +1,9 @@
 """What a run and a bound computation return."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
+from html import escape
 from typing import Any, Literal, NamedTuple, Self
 
 from optgap.errors import count
@@ -120,7 +121,13 @@ class Result:
         return cls(**{**record, **parts})
 
     def __repr__(self) -> str:
-        lines = [f"{self.instance} ({self.problem}), {self.method}, seed {self.seed}"]
+        title, rows = self._described()
+        return "\n".join([title, *(f"  {name:<12} {text}" for name, text in rows)])
+
+    def _repr_html_(self) -> str:
+        return _html_table(*self._described())
+
+    def _described(self) -> tuple[str, list[tuple[str, str]]]:
         side, bound = (
             ("lower", self.lower_bound) if self.sense == "min" else ("upper", self.upper_bound)
         )
@@ -133,7 +140,8 @@ class Result:
             + (f", {count(self.evaluations, 'evaluation')}" if self.evaluations else ""),
             "note": self.message or None,
         }
-        return "\n".join(lines + [f"  {k:<12} {v}" for k, v in shown.items() if v is not None])
+        title = f"{self.instance} ({self.problem}), {self.method}, seed {self.seed}"
+        return title, [(name, text) for name, text in shown.items() if text is not None]
 
 
 @dataclass(frozen=True, repr=False)
@@ -175,13 +183,23 @@ class Bounds:
         record["floors"] = [_finite(floor._asdict()) for floor in self.floors]
         return {k: v for k, v in record.items() if self.floors or k not in ("ideal", "floors")}
 
-    def __repr__(self) -> str:
+    def _title(self) -> str:
         lower, upper = ("unknown" if v is None else number(v) for v in (self.lower, self.upper))
         verdict = {
             "infeasible": "there is no solution",
             "optimal": f"the optimum is {upper}",
         }.get(self.status, f"the optimum is from {lower} to {upper}")
-        lines = [f"{self.instance} ({self.problem}): {verdict}"]
+        return f"{self.instance} ({self.problem}): {verdict}"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (b.name, b.side, number(b.value), f"{b.seconds:.2f} s", "" if b.valid else "not valid")
+            for b in self.bounds
+        ]
+        return _html_table(" ".join([f"{self._title()}.", self.message]).strip(), rows)
+
+    def __repr__(self) -> str:
+        lines = [self._title()]
         for b in self.bounds:
             remark = "" if b.valid else "  not a valid bound here"
             lines.append(
@@ -192,6 +210,12 @@ class Bounds:
                 "  ideal point: no solution is below {:,.6g} or {:,.6g}".format(*self.ideal)
             )
         return "\n".join(lines + [f"  note: {self.message}"] * bool(self.message))
+
+
+def _html_table(caption: str, rows: Sequence[Sequence[str]]) -> str:
+    """For Jupyter."""
+    cells = ("".join(f"<td>{escape(text)}</td>" for text in row) for row in rows)
+    return f"<p>{escape(caption)}</p><table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>"
 
 
 def _describe(front: tuple[FrontPoint, ...]) -> str:

@@ -19,7 +19,12 @@ Arc = tuple[Task | None, Task, float]
 """The second task starts at least so long after the first does; None is time 0."""
 
 
-def decode(shop: JobShop, model: Model) -> dict[str, Any]:
+def transcribe(shop: JobShop, model: Model) -> dict[str, Any]:
+    """The schedule with the model's own times."""
+    return decode(shop, model, retime=False)
+
+
+def decode(shop: JobShop, model: Model, retime: bool = True) -> dict[str, Any]:
     """The schedule that starts every task as early as the model's choices allow."""
     net = Network(shop)
     machine = [chosen({k: model.x[o, k] for k in times}) for o, times in enumerate(net.time)]
@@ -29,22 +34,23 @@ def decode(shop: JobShop, model: Model) -> dict[str, Any]:
         a, b = (shop.depot if o is None else machine[o] for o in net.ends(r))
         if a != b:
             legs[r], length["trip", r] = (a, b), net.travel[a][b]
-    middle = {
-        (kind, i): held((model.start if kind == "op" else model.depart)[i]) + time / 2
-        for (kind, i), time in length.items()
+    start = {
+        (kind, i): held((model.start if kind == "op" else model.depart)[i]) for kind, i in length
     }
+    middle = {task: start[task] + time / 2 for task, time in length.items()}
     routes = _routes(model, net, sorted(legs, key=lambda r: middle["trip", r]))
     arcs = list(_job_arcs(net, length))
     for k, users in net.users.items():
         tasks = sorted((("op", o) for o in users if machine[o] == k), key=middle.__getitem__)
         arcs += [(first, second, length[first]) for first, second in pairwise(tasks)]
-    for route in routes:
+    for route in routes if retime else ():
         previous, place = None, shop.depot
         for r in route:
             drive = net.travel[place][legs[r][0]] if shop.empty_trips else 0.0
             arcs.append((previous, ("trip", r), drive + (length[previous] if previous else 0.0)))
             previous, place = ("trip", r), legs[r][1]
-    start = _earliest_starts(sorted(arcs, key=lambda arc: middle[arc[1]]), list(length))
+    if retime:
+        start = _earliest_starts(sorted(arcs, key=lambda arc: middle[arc[1]]), list(length))
     return {
         "operations": [
             {"job": j, "operation": k, "machine": machine[o], "start": start["op", o]}

@@ -26,7 +26,11 @@ def machine_choice(net: Network) -> Model:
     )
     model.x = pyo.Var(model.options, within=pyo.Binary, doc="1 if the operation uses the machine")
     model.makespan = pyo.Var(within=pyo.NonNegativeReals, doc="when the last job ends")
-    model.objective = pyo.Objective(expr=model.makespan, doc="(1) Minimise the makespan.")
+
+    @model.Objective()
+    def objective(m: Model) -> Expression:
+        """(1) The makespan."""
+        return m.makespan
 
     @model.Expression(model.operations)
     def processing(m: Model, o: int) -> Expression:
@@ -61,10 +65,12 @@ def job_timing(model: Model, net: Network, horizon: float) -> None:
     model.depart = pyo.Var(model.trips, bounds=(0, horizon), doc="when a trip starts")
 
     def ready(j: int, k: int) -> Expression:
+        """When step k of job j may begin: the end of the operation before it."""
         o = net.number.get((j, k - 1))
         return 0 if o is None else model.start[o] + model.processing[o]
 
     def arrival(j: int, k: int) -> Expression:
+        """When job j is at the place of its step k."""
         r = net.trip_number.get((j, k))
         return ready(j, k) if r is None else model.depart[r] + model.driving[r]
 

@@ -81,9 +81,11 @@ def _job_lengths(model: Model, net: Network) -> None:
     @model.Constraint(model.jobs)
     def job_length(m: Model, j: int) -> Expression:
         """(ours) A job's operations and trips fit into the makespan."""
-        steps = [(j, k) for k in range(len(net.shop.jobs[j]) + 1)]
-        work = sum(m.processing[net.number[step]] for step in steps[:-1])
-        moves = sum(m.driving[net.trip_number[step]] for step in steps if step in net.trip_number)
+        last = len(net.shop.jobs[j])
+        work = sum(m.processing[net.number[j, k]] for k in range(last))
+        moves = sum(
+            m.driving[net.trip_number[j, k]] for k in range(last + 1) if (j, k) in net.trip_number
+        )
         return work + moves <= m.makespan
 
 

@@ -11,7 +11,7 @@ from itertools import permutations
 import pyomo.environ as pyo
 
 from optgap.formulations.agv_job_shop import families
-from optgap.formulations.agv_job_shop.decode import decode
+from optgap.formulations.agv_job_shop.decode import decode, transcribe
 from optgap.formulations.base import Formulation
 from optgap.formulations.devices import Expression, Linearised, Nonlinear, Terms
 from optgap.problems.agv_job_shop.model import JobShop
@@ -47,6 +47,7 @@ def _between(m: Model, terms: Terms, o: int | None, a: int, p: int | None, b: in
 
 def _trip_lengths(model: Model, net: Network, terms: Terms) -> None:
     def leg(r: int, a: int, b: int) -> Expression:
+        """1 if the trip leads from place a to place b."""
         before, after = net.ends(r)
         return _between(model, terms, before, a, after, b)
 
@@ -106,6 +107,7 @@ def _vehicle_sequences(model: Model, net: Network, terms: Terms) -> None:
 
 def _empty_drives(model: Model, net: Network, terms: Terms) -> None:
     def empty(drop_off: int | None, places: list[int], q: int) -> Expression:
+        """The empty drive from the place of an operation to the pick-up of trip q."""
         j, k = net.trips[q]
         return sum(
             net.travel[b][a] * _between(model, terms, drop_off, b, net.ends(q)[0], a)
@@ -133,5 +135,5 @@ def size(shop: JobShop) -> float:
     return 16 * net.count_conflicts() + per_pair * len(net.trips) ** 2
 
 
-MINLP = Formulation(partial(build, make_terms=Nonlinear), decode, size)
-LINEAR = Formulation(partial(build, make_terms=Linearised), decode, size)
+MINLP = Formulation(partial(build, make_terms=Nonlinear), decode, size, transcribe=transcribe)
+LINEAR = Formulation(partial(build, make_terms=Linearised), decode, size, transcribe=transcribe)

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 import pyomo.environ as pyo
 
 from optgap.formulations.agv_job_shop import families, loads
-from optgap.formulations.agv_job_shop.decode import decode
+from optgap.formulations.agv_job_shop.decode import decode, transcribe
 from optgap.formulations.agv_job_shop.loads import finite
 from optgap.formulations.base import Formulation
 from optgap.formulations.devices import Expression
@@ -116,6 +116,8 @@ def _empty_drives(model: Model, net: Network, horizon: float) -> None:
 
 
 def _route_load(model: Model, net: Network) -> None:
+    rest = [finite(net.trip_tail(r)) for r in model.trips]
+
     def shortest(places: list[int], q: int) -> float:
         return min(net.travel[b][a] for b in places for a, _ in net.legs[q])
 
@@ -123,7 +125,6 @@ def _route_load(model: Model, net: Network) -> None:
     def route_load(m: Model) -> Expression:
         """(ours) Each route's first wait, its loaded and empty driving, and its last tail fit."""
         first = (max(m.depart[q].lb, shortest([net.shop.depot], q)) * m.opens[q] for q in m.trips)
-        rest = [finite(net.trip_tail(r)) for r in m.trips]
         loaded = (m.driving[r] + rest[r] * m.needed[r] for r in m.trips)
         empty = (
             (shortest(net.places(*net.trips[r]), q) - rest[r]) * m.then[r, q] for r, q in m.links
@@ -165,4 +166,4 @@ def size(shop: JobShop) -> float:
     return 12 * net.count_conflicts() + per_pair * len(net.trips) ** 2 * net.fleet_can_bind
 
 
-TIGHT = Formulation(build, decode, size, encode)
+TIGHT = Formulation(build, decode, size, encode, transcribe)

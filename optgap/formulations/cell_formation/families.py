@@ -104,18 +104,49 @@ def fleet_cost(model: Model, works: Works, terms: Terms) -> Expression:
     @model.Expression(changes, model.types)
     def relocated(m: Model, h: int, k: int) -> Expression:
         """(9) The smaller of added and taken. Mended: (VI, VII) bound it only from above."""
-        added, taken = (sum(flow[h, c, k] for c in m.cells) for flow in (m.added, m.taken))
-        return terms.minimum(added, taken, most)
+        put_in = sum(m.added[h, c, k] for c in m.cells)
+        taken_out = sum(m.taken[h, c, k] for c in m.cells)
+        return terms.minimum(put_in, taken_out, most)
 
-    moving = sum(float(works.relocation[k]) * moved for (_, k), moved in model.relocated.items())
-    return moving + sum(float(works.purchase[k]) * model.fleet[k] for k in model.types)
+    @model.Expression()
+    def machine_cost(m: Model) -> Expression:
+        """(10) Purchases and relocations."""
+        moving = sum(float(works.relocation[k]) * m.relocated[h, k] for h, k in m.relocated)
+        return sum(float(works.purchase[k]) * m.fleet[k] for k in m.types) + moving
+
+    return model.machine_cost
 
 
-def deviation_cost(model: Model, works: Works, terms: Terms) -> Expression:
-    """The cost of making other than the mean."""
-    unmade = works.mean.sum() - sum(works.mean[lot] for lot in model.lots)
-    apart = sum(terms.absolute(q - float(works.mean[lot])) for lot, q in model.quantity.items())
-    return works.deviation * (apart + max(0.0, float(unmade)))
+def total_cost(model: Model, works: Works, terms: Terms) -> None:
+    """The objective of a model that has the expressions `workload` and `handling`."""
+    fleet_cost(model, works, terms)
+    unmade = max(0.0, float(works.mean.sum() - sum(works.mean[lot] for lot in model.lots)))
+
+    @model.Constraint(model.workload.index_set())
+    def capacity(m: Model, h: int, c: int, k: int) -> Expression:
+        """(10) The hours put on a type in a cell are within the capacity of its machines."""
+        return m.workload[h, c, k] <= float(works.capacity[k]) * m.n[h, c, k]
+
+    @model.Expression()
+    def off_mean(m: Model) -> Expression:
+        """How far the quantities are from the mean demands."""
+        apart = (terms.absolute(m.quantity[h, p] - float(works.mean[h, p])) for h, p in m.lots)
+        return sum(apart) + unmade
+
+    @model.Objective()
+    def objective(m: Model) -> Expression:
+        """(10) Machines, their hours, handling and deviation."""
+        running = sum(float(works.operating[k]) * m.workload[h, c, k] for h, c, k in m.workload)
+        return m.machine_cost + running + m.handling + works.deviation * m.off_mean
+
+
+def options_by_type(model: Model, works: Works) -> dict[tuple[int, int], list[tuple[int, int]]]:
+    """For each period and machine type, the `(part, option)` pairs that may use it."""
+    uses: dict[tuple[int, int], list[tuple[int, int]]] = {}
+    for h, p in model.lots:
+        for o in range(*works.first_option[works.first_step[p : p + 2]]):
+            uses.setdefault((h, int(works.machine[o])), []).append((p, o))
+    return uses
 
 
 def decode(factory: Factory, model: Model) -> dict[str, Any]:

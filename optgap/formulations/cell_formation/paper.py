@@ -5,12 +5,11 @@ replaces each by a variable and its rows in `linear`.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
-import pyomo.environ as pyo
 
 from optgap.formulations.base import Formulation
 from optgap.formulations.cell_formation import families
@@ -25,36 +24,37 @@ def build(factory: Factory, *, make_terms: Callable[[Model], Terms]) -> Model:
     works = to_works(factory)
     model = families.routes_and_cells(works, works.high)
     terms = make_terms(model)
-    hours = defaultdict(list)
-    for h, p in model.lots:
-        for step in families.steps_of(works, p):
-            for o, c in families.stations_of(works, step):
-                units = terms.gated(model.x[h, o, c], model.quantity[h, p])
-                hours[h, c, int(works.machine[o])].append(float(works.hours[o]) * units)
+    uses = families.options_by_type(model, works)
 
-    @model.Constraint(list(hours))
-    def capacity(m: Model, h: int, c: int, k: int) -> Expression:
-        """(10) The hours put on a type in a cell are within the capacity of its machines."""
-        return sum(hours[h, c, k]) <= float(works.capacity[k]) * m.n[h, c, k]
+    @model.Expression([(h, c, k) for h, k in uses for c in model.cells])
+    def workload(m: Model, h: int, c: int, k: int) -> Expression:
+        """(10) The hours put on a type in a cell: quantity times assignment."""
+        return sum(
+            float(works.hours[o]) * terms.gated(m.x[h, o, c], m.quantity[h, p])
+            for p, o in uses[h, k]
+        )
 
-    operating = sum(float(works.operating[k]) * sum(work) for (_, _, k), work in hours.items())
-    model.objective = pyo.Objective(
-        expr=families.fleet_cost(model, works, terms)
-        + operating
-        + sum(_handling(model, works, terms, h, p) for h, p in model.lots)
-        + families.deviation_cost(model, works, terms),
-        doc="(10) Purchase, relocation, operating, handling and deviation.",
-    )
+    @model.Expression()
+    def handling(m: Model) -> Expression:
+        """(10) Batches times the differences between the placings of two operations in a row."""
+        return sum(
+            rate / 2 * terms.gated(terms.differs(a, b), m.batches[h, p])
+            for h, p in m.lots
+            for rate, a, b in placings(m, works, h, p)
+        )
+
+    families.total_cost(model, works, terms)
     return model
 
 
-def _handling(model: Model, works: Works, terms: Terms, h: int, p: int) -> Expression:
-    """Batches times the absolute differences between the placings of two operations in a row.
+def placings(
+    model: Model, works: Works, h: int, p: int
+) -> Iterator[tuple[float, Expression, Expression]]:
+    """A rate, and whether an operation and the next are in one place: a cell, or a type in a cell.
 
     Half of the differences by cell is 1 if the cell changes, and half of those by cell and type if
     either does. That prices a change of type within a cell as the difference of the two.
     """
-    cost = 0
     for pair in pairwise(families.steps_of(works, p)):
         placed: dict[tuple[int, int], list[Expression]] = defaultdict(lambda: [0, 0])
         for end, step in enumerate(pair):
@@ -65,9 +65,7 @@ def _handling(model: Model, works: Works, terms: Terms, h: int, p: int) -> Expre
             for c in model.cells
         ]
         rates = (works.inter - works.intra, by_cell), (works.intra, list(placed.values()))
-        for rate, (a, b) in ((rate, ends) for rate, group in rates if rate for ends in group):
-            cost += rate / 2 * terms.gated(terms.differs(a, b), model.batches[h, p])
-    return cost
+        yield from ((rate, a, b) for rate, group in rates if rate for a, b in group)
 
 
 def size(factory: Factory) -> float:

@@ -5,7 +5,6 @@ split by assignment, so the big-Ms are a tenth of the textbook's.
 """
 
 import math
-from collections import defaultdict
 from itertools import pairwise, product
 
 import numpy as np
@@ -27,16 +26,15 @@ def build(factory: Factory, upper: float = math.inf) -> Model:
 def build_works(works: Works) -> Model:
     """The model of an instance's arrays."""
     model = families.routes_and_cells(works, useful_high(works))
-    terms = Linearised(model)
-    cost = _loads(model, works) + _handling(model, works)
-    cost += families.fleet_cost(model, works, terms) + families.deviation_cost(model, works, terms)
-    model.objective = pyo.Objective(expr=cost, doc="(10) All five cost terms.")
+    _loads(model, works)
+    _handling(model, works)
+    families.total_cost(model, works, Linearised(model))
     _cell_symmetry(model, works)
     return model
 
 
-def _loads(model: Model, works: Works) -> Expression:
-    """Capacities and cuts on the machine counts. Returns the operating cost."""
+def _loads(model: Model, works: Works) -> None:
+    """The machines' hours, and cuts on their counts."""
     lot_of = {(h, step): (h, p) for h, p in model.lots for step in families.steps_of(works, p)}
     step_of = np.repeat(
         np.arange(len(works.first_option) - 1), np.diff(works.first_option)
@@ -44,7 +42,8 @@ def _loads(model: Model, works: Works) -> Expression:
     placings = model.x.index_set()
     model.rest = pyo.Var(placings, within=pyo.NonNegativeReals, doc="units above the lower limit")
 
-    def quantity(h: int, o: int) -> Expression:
+    def amount(h: int, o: int) -> Expression:
+        """The quantity of an option's part."""
         return model.quantity[lot_of[h, step_of[o]]]
 
     @model.Constraint(model.steps)
@@ -56,20 +55,20 @@ def _loads(model: Model, works: Works) -> Expression:
     @model.Constraint(placings)
     def rest_at_station(m: Model, h: int, o: int, c: int) -> Expression:
         """(ours) Only the chosen station gets any."""
-        return m.rest[h, o, c] <= (quantity(h, o).ub - quantity(h, o).lb) * m.x[h, o, c]
+        return m.rest[h, o, c] <= (amount(h, o).ub - amount(h, o).lb) * m.x[h, o, c]
 
-    hours = defaultdict(list)
-    for h, o, c in placings:
-        units = quantity(h, o).lb * model.x[h, o, c] + model.rest[h, o, c]
-        hours[h, c, int(works.machine[o])].append(float(works.hours[o]) * units)
+    uses = families.options_by_type(model, works)
 
-    @model.Constraint(list(hours))
-    def capacity(m: Model, h: int, c: int, k: int) -> Expression:
-        """(10) The hours put on a type in a cell are within the capacity of its machines."""
-        return sum(hours[h, c, k]) <= float(works.capacity[k]) * m.n[h, c, k]
+    @model.Expression([(h, c, k) for h, k in uses for c in model.cells])
+    def workload(m: Model, h: int, c: int, k: int) -> Expression:
+        """(ours) The hours put on a type in a cell, with no product of variables."""
+        return sum(
+            float(works.hours[o]) * (m.quantity[h, p].lb * m.x[h, o, c] + m.rest[h, o, c])
+            for p, o in uses[h, k]
+        )
 
     def least_machines(h: int, o: int) -> int:
-        work, capacity = quantity(h, o).lb * works.hours[o], works.capacity[works.machine[o]]
+        work, capacity = amount(h, o).lb * works.hours[o], works.capacity[works.machine[o]]
         return math.ceil(work / capacity - 1e-6) if capacity else 0
 
     @model.Constraint([(h, o, c) for h, o, c in placings if least_machines(h, o)])
@@ -77,11 +76,9 @@ def _loads(model: Model, works: Works) -> Expression:
         """(ours) An operation by itself needs its hours rounded up to whole machines."""
         return m.n[h, c, int(works.machine[o])] >= least_machines(h, o) * m.x[h, o, c]
 
-    return sum(float(works.operating[k]) * sum(work) for (_, _, k), work in hours.items())
 
-
-def _handling(model: Model, works: Works) -> Expression:
-    """Flows between the stations of two operations in a row. Returns the handling cost."""
+def _handling(model: Model, works: Works) -> None:
+    """Flows between the stations of two operations in a row, and their cost."""
     moves = {
         (h, a): (h, p) for h, p in model.lots for a, _ in pairwise(families.steps_of(works, p))
     }
@@ -102,9 +99,9 @@ def _handling(model: Model, works: Works) -> Expression:
 
     def share(h: int, step: int, rate: float) -> Expression:
         """1 if the move is paid at that rate."""
-        stays = [(within(o, q), model.stay[h, o, c, q]) for o, c, q in inside[h, step]]
-        leaves = 1 - sum(stay for _, stay in stays) if rate == works.inter else 0
-        return leaves + sum(stay for price, stay in stays if price == rate)
+        leaves = 1 - sum(model.stay[h, o, c, q] for o, c, q in inside[h, step])
+        stays = (model.stay[h, o, c, q] for o, c, q in inside[h, step] if within(o, q) == rate)
+        return sum(stays) + (leaves if rate == works.inter else 0)
 
     ends = [
         (h, step, end, *s)
@@ -131,21 +128,24 @@ def _handling(model: Model, works: Works) -> Expression:
     @model.Constraint(list(moves))
     def extra_split(m: Model, h: int, step: int) -> Expression:
         """(ours) The batches above the lower limit are shared among the rates."""
-        batches = m.batches[moves[h, step]]
-        return sum(m.extra[h, step, r] for r in range(len(rates))) == batches - batches.lb
+        moved = m.batches[moves[h, step]]
+        return sum(m.extra[h, step, r] for r in range(len(rates))) == moved - moved.lb
 
     @model.Constraint(list(moves), range(len(rates)))
     def extra_at_rate(m: Model, h: int, step: int, r: int) -> Expression:
         """(ours) Only the rate that applies gets any."""
-        batches = m.batches[moves[h, step]]
-        return m.extra[h, step, r] <= (batches.ub - batches.lb) * share(h, step, rates[r])
+        moved = m.batches[moves[h, step]]
+        return m.extra[h, step, r] <= (moved.ub - moved.lb) * share(h, step, rates[r])
 
-    return sum(
-        rate * (model.batches[lot].lb * share(*move, rate) + model.extra[*move, r])
-        for move, lot in moves.items()
-        for r, rate in enumerate(rates)
-        if rate
-    )
+    @model.Expression()
+    def handling(m: Model) -> Expression:
+        """(ours) The sure batches at the rate that applies, and the further ones."""
+        return sum(
+            rates[r]
+            * (m.batches[moves[h, step]].lb * share(h, step, rates[r]) + m.extra[h, step, r])
+            for h, step, r in m.extra
+            if rates[r]
+        )
 
 
 def _anchors(works: Works) -> tuple[int, list[int]]:
@@ -156,10 +156,13 @@ def _anchors(works: Works) -> tuple[int, list[int]]:
 
 
 def _cell_symmetry(model: Model, works: Works) -> None:
-    h, anchors = _anchors(works)
+    busiest, anchors = _anchors(works)
 
     def in_cell(step: int, cell: int) -> Expression:
-        return sum(model.x[h, o, c] for o, c in families.stations_of(works, step) if c == cell)
+        """1 if the operation runs in the cell."""
+        return sum(
+            model.x[busiest, o, c] for o, c in families.stations_of(works, step) if c == cell
+        )
 
     @model.Constraint(range(len(anchors)), range(1, works.cells))
     def cells_in_order(_: Model, i: int, c: int) -> Expression:

@@ -60,9 +60,18 @@ def assignments(hall: Hall) -> Model:
     @model.Expression()
     def second(m: Model) -> Expression:
         """(13) The second objective: the variances of the chosen operations."""
-        return sum(float(hall.variance[option]) * o for (_, option), o in m.o.items())
+        return sum(float(hall.variance[option]) * m.o[p, option] for p, option in m.o)
 
     return model
+
+
+def total_cost(model: Model) -> None:
+    """The objective of a model that has the expressions `handling` and `moving`."""
+
+    @model.Objective()
+    def objective(m: Model) -> Expression:
+        """(12) The cost."""
+        return m.handling + m.processing + m.moving
 
 
 def decode(plan: Floorplan, model: Model) -> dict[str, Any]:

@@ -9,7 +9,6 @@ from functools import partial
 from itertools import permutations, product
 
 import numpy as np
-import pyomo.environ as pyo
 
 from optgap.formulations.base import Formulation
 from optgap.formulations.cell_layout import families
@@ -26,31 +25,35 @@ def build(plan: Floorplan, *, make_terms: Callable[[Model], Terms]) -> Model:
     terms, (steps, products, _) = make_terms(model), transfers(hall)
     apart, together = list(permutations(model.places, 2)), [(a, a) for a in model.places]
 
+    handovers = [
+        (k, one, int(hall.machine[one]), other, int(hall.machine[other]))
+        for step, k in zip(steps, products, strict=True)
+        for one, other in product(*(families.options_of(hall, step + n) for n in (0, 1)))
+    ]
+
     @model.Expression()
     def handling(m: Model) -> Expression:
         """(12) Batches times the haul between the places of each two operations in a row."""
         return sum(
             cost * terms.both(m.e[p, i, a], m.e[p, j, b], m.o[p, one], m.o[p, other])
             for p in m.periods
-            for step, k in zip(steps, products, strict=True)
-            for one, other in product(*(families.options_of(hall, step + n) for n in (0, 1)))
-            for i, j in [hall.machine[[one, other]].tolist()]
+            for k, one, i, other, j in handovers
             for a, b in (together if i == j else apart)
             if (cost := float(hall.batches[p, k] * hall.haul[a, b]))
         )
 
     @model.Expression()
-    def relocation(m: Model) -> Expression:
+    def moving(m: Model) -> Expression:
         """(12) A machine's cost times the distance between its places in two periods in a row."""
         return sum(
             cost * terms.both(m.e[p - 1, i, a], m.e[p, i, b])
-            for p, i, (a, b) in product(range(1, hall.periods), m.machines, apart)
+            for p in range(1, hall.periods)
+            for i in m.machines
+            for a, b in apart
             if (cost := float(hall.relocation[i] * hall.distance[a, b]))
         )
 
-    model.objective = pyo.Objective(
-        expr=model.handling + model.processing + model.relocation, doc="(12) Minimise the cost."
-    )
+    families.total_cost(model)
     return model
 
 

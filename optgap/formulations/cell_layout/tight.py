@@ -24,8 +24,16 @@ def build(plan: Floorplan, upper: float = math.inf) -> Model:
     """`upper` is of no use here, as the model has no big-M."""
     hall = to_hall(plan)
     model = families.assignments(hall)
-    cost = _forced_handling(model, hall) + _chosen_handling(model, hall) + _relocation(model, hall)
-    model.objective = pyo.Objective(expr=cost + model.processing, doc="(12) Minimise the cost.")
+    _forced_handling(model, hall)
+    _chosen_handling(model, hall)
+    _relocation(model, hall)
+
+    @model.Expression()
+    def handling(m: Model) -> Expression:
+        """(12) All batches moved."""
+        return m.forced_handling + m.chosen_handling
+
+    families.total_cost(model)
     images = symmetries(plan)
     for a in model.places:
         if images[:, a].min() < a:
@@ -51,7 +59,7 @@ def _anchor(hall: Hall) -> int:
     return int(np.bincount(hall.machine).argmax())
 
 
-def _forced_handling(model: Model, hall: Hall) -> Expression:
+def _forced_handling(model: Model, hall: Hall) -> None:
     flows, haul = forced_flows(hall), hall.haul.tolist()
     pairs = [
         (p, i, j)
@@ -67,6 +75,7 @@ def _forced_handling(model: Model, hall: Hall) -> Expression:
         partners.setdefault((p, j), []).append(i)
 
     def both(p: int, i: int, a: int, j: int, b: int) -> Expression:
+        """1 if machine i stands in place a, and j in b."""
         return model.pair[p, i, j, a, b] if i < j else model.pair[p, j, i, b, a]
 
     @model.Constraint([(*key, j) for key, others in partners.items() for j in others], model.places)
@@ -79,14 +88,17 @@ def _forced_handling(model: Model, hall: Hall) -> Expression:
         """(ours) Equation (14) of one place, times the place of a machine."""
         return sum(both(p, i, a, j, b) for j in partners[p, i]) <= m.e[p, i, a]
 
-    between = sum(
-        float(flows[p, i, j] * haul[a][b] + flows[p, j, i] * haul[b][a]) * pair
-        for (p, i, j, a, b), pair in model.pair.items()
-    )
-    return between + sum(float(flows[p, i, i] * haul[a][a]) * e for (p, i, a), e in model.e.items())
+    @model.Expression()
+    def forced_handling(m: Model) -> Expression:
+        """(ours) The cost of the batches that move whatever the routing."""
+        between = sum(
+            float(flows[p, i, j] * haul[a][b] + flows[p, j, i] * haul[b][a]) * pair
+            for (p, i, j, a, b), pair in m.pair.items()
+        )
+        return between + sum(float(flows[p, i, i] * haul[a][a]) * e for (p, i, a), e in m.e.items())
 
 
-def _chosen_handling(model: Model, hall: Hall) -> Expression:
+def _chosen_handling(model: Model, hall: Hall) -> None:
     steps, products, forced = transfers(hall)
     moves = {
         (p, int(step)): float(hall.batches[p, k])
@@ -128,7 +140,7 @@ def _chosen_handling(model: Model, hall: Hall) -> Expression:
     @model.Constraint(list(moves), [0, 1], model.places)
     def batches_flow(m: Model, p: int, step: int, end: int, a: int) -> Expression:
         """(ours) Batches leave the place of one operation, and reach that of the next."""
-        going = sum(m.go[(p, step, b, a) if end else (p, step, a, b)] for b in m.places if b != a)
+        going = sum(m.go[p, step, b, a] if end else m.go[p, step, a, b] for b in m.places if b != a)
         here = sum(m.stay[p, step, one, other, a] for one, other in staying[p, step])
         return going + here == sum(m.at[p, o, a] for o in families.options_of(hall, step + end))
 
@@ -139,26 +151,34 @@ def _chosen_handling(model: Model, hall: Hall) -> Expression:
         """(ours) They stay in a place only if both operations are on the machine there."""
         return m.stay[p, step, one, other, a] <= m.at[p, other if end else one, a]
 
-    going = sum(moves[p, step] * haul[a][b] * go for (p, step, a, b), go in model.go.items())
-    return going + sum(moves[key[:2]] * haul[key[-1]][key[-1]] * v for key, v in model.stay.items())
+    @model.Expression()
+    def chosen_handling(m: Model) -> Expression:
+        """(ours) The cost of the batches whose way depends on the routing."""
+        going = sum(moves[p, step] * haul[a][b] * go for (p, step, a, b), go in m.go.items())
+        return going + sum(
+            moves[p, step] * haul[a][a] * stay for (p, step, one, other, a), stay in m.stay.items()
+        )
 
 
-def _relocation(model: Model, hall: Hall) -> Expression:
-    moving = [(p, i) for p in range(1, hall.periods) for i in model.machines if hall.relocation[i]]
+def _relocation(model: Model, hall: Hall) -> None:
+    movable = [(p, i) for p in range(1, hall.periods) for i in model.machines if hall.relocation[i]]
     model.move = pyo.Var(
-        moving, model.places, model.places, bounds=(0, 1), doc="1 if the machine goes that way"
+        movable, model.places, model.places, bounds=(0, 1), doc="1 if the machine goes that way"
     )
 
-    @model.Constraint(moving, [0, 1], model.places)
+    @model.Constraint(movable, [0, 1], model.places)
     def machine_flow(m: Model, p: int, i: int, end: int, a: int) -> Expression:
         """(ours) A machine leaves its place of one period, and reaches that of the next."""
-        ways = ((p, i, b, a) if end else (p, i, a, b) for b in m.places)
-        return sum(m.move[way] for way in ways) == m.e[p - 1 + end, i, a]
+        ways = (m.move[p, i, b, a] if end else m.move[p, i, a, b] for b in m.places)
+        return sum(ways) == m.e[p - 1 + end, i, a]
 
-    return sum(
-        float(hall.relocation[i] * hall.distance[a, b]) * move
-        for (_, i, a, b), move in model.move.items()
-    )
+    @model.Expression()
+    def moving(m: Model) -> Expression:
+        """(12) A machine's cost times the distance that it is moved."""
+        return sum(
+            float(hall.relocation[i] * hall.distance[a, b]) * move
+            for (p, i, a, b), move in m.move.items()
+        )
 
 
 def encode(plan: Floorplan, model: Model, layout: Layout) -> None:

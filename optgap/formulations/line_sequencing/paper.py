@@ -83,8 +83,8 @@ def build(line: Line, *, work: Work = constant_quantile) -> Model:
     def objective(m: Model) -> Expression:
         """Utility work, the carry-over included, and idle time but for the last wait."""
         carried = sum(m.start[last + 1, j] for j in m.stations)
-        idle = sum(m.idle[i, j] for i, j in m.idle if i < last)
-        return line.utility_cost * (sum(m.utility.values()) + carried) + line.idle_cost * idle
+        waiting = sum(m.idle[i, j] for i, j in m.idle if i < last)
+        return line.utility_cost * (sum(m.utility.values()) + carried) + line.idle_cost * waiting
 
     return model
 

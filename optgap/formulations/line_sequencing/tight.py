@@ -45,6 +45,7 @@ def build(line: Line, upper: float = math.inf) -> Model:
     }
 
     def least(i: int, j: int, kind: int) -> Expression:
+        """What the pair at a position forces: utility work (kind 0) or idle time (kind 1)."""
         amounts = ((forced[j, a, b][kind], model.pair[i, a, b]) for a, b in pairs)
         return sum(amount * pair for amount, pair in amounts if amount > 1e-9)
 

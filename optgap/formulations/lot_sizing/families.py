@@ -15,6 +15,9 @@ from optgap.problems.lot_sizing.arrays import Arrays, to_arrays
 from optgap.problems.lot_sizing.model import SMALLEST_LOT, Plant
 from optgap.solvers.base import Model
 
+Start = Callable[[Model, int, int, int, int], float]
+"""When a model starts a product's lot at a stage, on a machine, in a period."""
+
 
 def index_sets(data: Arrays, periods: list[int] | None = None) -> Model:
     """A model with the sets and the lots, of all periods or of some."""
@@ -34,8 +37,8 @@ def index_sets(data: Arrays, periods: list[int] | None = None) -> Model:
     return model
 
 
-def stock_and_cost(model: Model, data: Arrays, production: Expression) -> None:
-    """Purchases, stock and the objective, given the cost of production."""
+def stock_and_cost(model: Model, data: Arrays) -> None:
+    """Purchases, stock and the objective, given the expression `production`."""
     cells = model.products, model.periods
     model.bought = pyo.Var(*cells, within=pyo.NonNegativeReals, doc="units bought")
     model.stock = pyo.Var(*cells, within=pyo.NonNegativeReals, doc="units left at a period's end")
@@ -49,25 +52,39 @@ def stock_and_cost(model: Model, data: Arrays, production: Expression) -> None:
     @model.Objective()
     def objective(m: Model) -> Expression:
         """(1) Production, holding and purchases."""
-        return production + sum(
-            float(data.holding[cell]) * m.stock[cell] + float(data.price[cell]) * m.bought[cell]
-            for cell in m.lot
+        return m.production + sum(
+            float(data.holding[j, t]) * m.stock[j, t] + float(data.price[j, t]) * m.bought[j, t]
+            for j, t in m.lot
         )
 
 
-def decode(
-    plant: Plant, model: Model, *, start: Callable[[Model, int, int, int, int], float]
-) -> dict[str, Any]:
-    """Keep the solver's machines and orders, and time the lots anew.
-
-    What its tolerances let overrun is scaled away, and bought in the period that lacks it.
-    """
-    data, operations = to_arrays(plant), []
+def _quantities(model: Model) -> tuple[np.ndarray, np.ndarray]:
     lots, bought = (
         np.array([[max(0.0, held(table[j, t])) for t in model.periods] for j in model.products])
         for table in (model.lot, model.bought)
     )
     lots[lots <= 10 * SMALLEST_LOT] = 0.0
+    return lots, bought
+
+
+def transcribe(_: Plant, model: Model, *, start: Start) -> dict[str, Any]:
+    """The plan just as the model holds it."""
+    lots, bought = _quantities(model)
+    operations = [
+        {"period": t, "product": j, "stage": s, "machine": k, "start": start(model, j, s, k, t)}
+        for (j, s, k, t), used in model.q.items()
+        if held(used) > 0.5 and lots[j, t]
+    ]
+    return {"lots": lots.tolist(), "outsourced": bought.tolist(), "operations": operations}
+
+
+def decode(plant: Plant, model: Model, *, start: Start) -> dict[str, Any]:
+    """Keep the solver's machines and orders, and time the lots anew.
+
+    What its tolerances let overrun is scaled away, and bought in the period that lacks it.
+    """
+    data, operations = to_arrays(plant), []
+    lots, bought = _quantities(model)
     for t in model.periods:
         ready, timed, share = dict.fromkeys(np.flatnonzero(lots[:, t]).tolist(), 0.0), [], 1.0
         for s in model.stages:

@@ -38,11 +38,13 @@ def build(plant: Plant, *, make_terms: Callable[[Model], Terms]) -> Model:
     model.end = pyo.Var(*slots, bounds=(0, horizon), doc="when the lot ends on the machine")
 
     def on_its_machine(times: Expression, j: int, s: int, t: int) -> Expression:
+        """A lot's start or end at a stage."""
         return sum(
             terms.gated(model.q[j, s, k, t], times[j, s, k, t]) for k in range(data.machines[s])
         )
 
     def lot_on(j: int, s: int, k: int, t: int) -> Expression:
+        """The lot if it uses the machine, else 0."""
         return terms.gated(model.q[j, s, k, t], model.lot[j, t])
 
     @model.Constraint(model.products, model.periods)
@@ -74,11 +76,18 @@ def build(plant: Plant, *, make_terms: Callable[[Model], Terms]) -> Model:
         return on_its_machine(m.start, j, s, t) >= on_its_machine(m.end, j, s - 1, t)
 
     _machine_sequences(model, data, terms, horizon)
-    if plant.charge == "assigned":
-        production = sum(float(data.cost[slot]) * lot_on(*slot) for slot in model.q)
-    else:
-        production = sum(float(data.cost[j, :, 0, t].sum()) * x for (j, t), x in model.lot.items())
-    families.stock_and_cost(model, data, production)
+    full_cost = data.cost[:, :, 0].sum(axis=1)
+
+    @model.Expression()
+    def production(m: Model) -> Expression:
+        """(1) The cost of making the lots. As printed, a lot pays for every machine."""
+        return (
+            sum(float(data.cost[j, s, k, t]) * lot_on(j, s, k, t) for j, s, k, t in m.q)
+            if plant.charge == "assigned"
+            else sum(float(full_cost[j, t]) * m.lot[j, t] for j, t in m.lot)
+        )
+
+    families.stock_and_cost(model, data)
     return model
 
 
@@ -102,10 +111,10 @@ def _machine_sequences(model: Model, data: Arrays, terms: Terms, horizon: float)
         return start >= end - horizon * (1 - m.y[i, j, s, k, t])
 
     @model.Constraint(shared)
-    def one_chain(m: Model, *key: int) -> Expression:
+    def one_chain(m: Model, s: int, k: int, t: int) -> Expression:
         """(9) A machine's n lots have n - 1 links between them. Mended: it holds per machine."""
-        links = sum(m.y[i, j, *key] for i, j in permutations(users[key], 2))  # type: ignore[index]
-        return links >= sum(m.q[j, *key] for j in users[key]) - 1  # type: ignore[index]
+        links = sum(m.y[i, j, s, k, t] for i, j in permutations(users[s, k, t], 2))
+        return links >= sum(m.q[j, s, k, t] for j in users[s, k, t]) - 1
 
     @model.Constraint(places)
     def one_predecessor(m: Model, j: int, s: int, k: int, t: int) -> Expression:
@@ -123,6 +132,11 @@ def size(plant: Plant) -> float:
     return plant.periods * sum(plant.machines) * plant.products * (6 * plant.products + 25)
 
 
-_decode = partial(families.decode, start=lambda m, j, s, k, t: held(m.start[j, s, k, t]))
-MINLP = Formulation(partial(build, make_terms=Nonlinear), _decode, size)
-LINEAR = Formulation(partial(build, make_terms=Linearised), _decode, size)
+def _start(model: Model, j: int, s: int, k: int, t: int) -> float:
+    return held(model.start[j, s, k, t])
+
+
+_decode = partial(families.decode, start=_start)
+_transcribe = partial(families.transcribe, start=_start)
+MINLP = Formulation(partial(build, make_terms=Nonlinear), _decode, size, transcribe=_transcribe)
+LINEAR = Formulation(partial(build, make_terms=Linearised), _decode, size, transcribe=_transcribe)

@@ -22,7 +22,7 @@ def build(plant: Plant, upper: float = math.inf) -> Model:
     """`upper` is of no use here: the capacities already give the big-Ms."""
     data = to_arrays(plant)
     model = schedules(data)
-    families.stock_and_cost(model, data, model.production)
+    families.stock_and_cost(model, data)
     return model
 
 
@@ -54,7 +54,7 @@ def loads(data: Arrays, periods: list[int] | None = None) -> Model:
     @model.Expression()
     def production(m: Model) -> Expression:
         """The cost of making the lots."""
-        return sum(float(data.cost[slot]) * share for slot, share in m.share.items())
+        return sum(float(data.cost[j, s, k, t]) * m.share[j, s, k, t] for j, s, k, t in m.share)
 
     return model
 
@@ -185,5 +185,9 @@ def size(plant: Plant) -> float:
     return plant.periods * plant.products * (plant.products * per_pair + 8 * sum(plant.machines))
 
 
-_decode = partial(families.decode, start=lambda m, j, s, _, t: held(m.start[j, s, t]))
-TIGHT = Formulation(build, _decode, size, encode)
+def _start(model: Model, j: int, s: int, _: int, t: int) -> float:
+    return held(model.start[j, s, t])
+
+
+_decode = partial(families.decode, start=_start)
+TIGHT = Formulation(build, _decode, size, encode, partial(families.transcribe, start=_start))

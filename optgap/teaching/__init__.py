@@ -1,0 +1,1 @@
+"""Formulations as mathematics, drawn from their own code, and experiments on them."""

@@ -1,0 +1,76 @@
+"""An explanation as plain text, LaTeX and HTML."""
+
+from collections.abc import Sequence
+from textwrap import fill
+
+from optgap.compare.document import Block, Formula, Heading, render_document
+from optgap.compare.tables import Table, latex_text, to_text
+
+_WIDTH = 100
+
+
+class Explanation:
+    """What `explain` returns. It prints as text, and displays as mathematics in Jupyter."""
+
+    def __init__(self, title: str, blocks: Sequence[Block]) -> None:
+        self._title, self._blocks = title, blocks
+
+    def text(self) -> str:
+        """For a terminal."""
+        parts = [self._title]
+        for block in self._blocks:
+            if isinstance(block, Heading):
+                parts.append(f"{block.heading}\n{'=' * len(block.heading)}")
+            elif isinstance(block, Table):
+                parts.append(to_text(block))
+            elif isinstance(block, Formula):
+                lines = [_wrapped(line, " " * 4) for line in block.text]
+                parts.append("\n".join([_wrapped(f"{block.name}: {block.sentence}", ""), *lines]))
+            else:
+                parts.append(fill(str(block), _WIDTH))
+        return "\n\n".join(parts)
+
+    def latex(self) -> str:
+        """A whole document for pdfLaTeX."""
+        parts = [
+            r"\documentclass{article}",
+            r"\usepackage[landscape,margin=15mm]{geometry}",
+            r"\usepackage{amsmath,booktabs,longtable}",
+            r"\providecommand{\lt}{<}\providecommand{\gt}{>}\setlength{\parindent}{0pt}",
+            r"\begin{document}",
+            rf"\section*{{{latex_text(self._title)}}}",
+        ]
+        for block in self._blocks:
+            if isinstance(block, Heading):
+                parts.append(rf"\subsection*{{{latex_text(block.heading)}}}")
+            elif isinstance(block, Table):
+                parts.append(_latex_table(block))
+            elif isinstance(block, Formula):
+                parts.append(rf"\texttt{{{latex_text(block.name)}}} {latex_text(block.sentence)}")
+                lines = " \\\\\n".join(f"& {line}" for line in block.latex)
+                parts += [f"\\begin{{align*}}\n{lines}\n\\end{{align*}}"] * bool(lines)
+            else:
+                parts.append(f"{latex_text(str(block))}\n")
+        return "\n".join([*parts, r"\end{document}"])
+
+    def html(self) -> str:
+        """One page that works offline."""
+        return render_document(self._title, self._blocks)
+
+    def __repr__(self) -> str:
+        return self.text()
+
+    def _repr_html_(self) -> str:
+        return render_document(self._title, self._blocks, whole=False)
+
+
+def _wrapped(line: str, indent: str) -> str:
+    more = indent + " " * 4
+    return fill(line, _WIDTH, initial_indent=indent, subsequent_indent=more, break_on_hyphens=False)
+
+
+def _latex_table(table: Table) -> str:
+    columns = "l" * table.labels + "r" * (len(table.header) - table.labels)
+    header, *rows = (" & ".join(map(latex_text, r)) + r" \\" for r in [table.header, *table.rows])
+    lines = [r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
+    return "\n".join([rf"\begin{{longtable}}[l]{{{columns}}}", *lines, r"\end{longtable}"])
