@@ -35,7 +35,7 @@ def test_every_family_has_an_equation_number_a_sentence_and_a_formula(problem):
         section = told.text().split("Constraints\n===========\n\n")[1].split("\n\nTerms used")[0]
         for entry in section.split("\n\n"):
             name, rest = entry.split(": ", 1)
-            assert re.match(r"\((ours|device|[\dIVX, -]+)\) \w.*\.", rest), name
+            assert re.match(r"\((ours|device|[\dIVX, -]+)\) \w.*\.\n", rest, re.S), name
             assert re.search(r"\n    .*(<=|>=| = |==)", rest), name
             entries[name] = rest
         table = told.text().split("Parameters\n==========\n\n")[1].split("\n\n")[0]

@@ -2,6 +2,8 @@
 
 import math
 import os
+import subprocess
+import sys
 import time
 
 import numpy as np
@@ -170,3 +172,39 @@ def test_a_bound_from_cbcs_log_allows_for_its_rounding():
 )
 def test_rounding_a_bound_forgives_noise(bound, step, lifted):
     assert round_up(bound, step) == lifted
+
+
+WATCH_IMPORTS = """
+import sys, optgap
+from optgap.registry import get_problem
+from optgap.run import ClockState
+from optgap.runner.job import execute, make_job
+from optgap.runner.methods import parse_method
+
+line = optgap.load("fattahi-1")
+job = make_job(line, parse_method(get_problem(line.problem), sys.argv[1]), 0, 5, 100)
+seen, running = set(), False
+
+def emit(event):
+    global seen, running
+    if running:
+        print(*(name for name in sys.modules.keys() - seen if not name.startswith("optgap")))
+    seen = set(sys.modules)
+    running = event.reason is None if isinstance(event, ClockState) else running
+
+execute(job, emit)
+"""
+
+
+@pytest.mark.parametrize("method", ["linear:highs", "linear:cbc", "minlp:scip", "ihs", "exact"])
+def test_no_library_is_imported_on_the_clock(method):
+    imported = subprocess.check_output([sys.executable, "-c", WATCH_IMPORTS, method], text=True)
+    assert len(imported.split()) < 10, imported
+
+
+@pytest.mark.parametrize("method", ["ga", "tight:highs"])
+def test_two_threads_do_no_worse_than_one(method):
+    shop = optgap.generate("agv-job-shop", size=1, operations=6)
+    one, two = (optgap.solve(shop, method, evaluations=20, threads=n) for n in (1, 2))
+    assert two.objective == optgap.check(shop, two).objective <= one.objective
+    assert (two.evaluations, two.seed) == (2 * one.evaluations, 0)

@@ -44,11 +44,11 @@ def explain(
         if not known.generators:
             raise InputError(f"{problem} has no generator, so name an instance")
         specimens = [generate(problem, **sizes) for sizes in known.specimens]
-        return Explanation(title, describe(known, name, specimens))
+        return Explanation(title, [], describe(known, name, specimens))
     loaded = load_instance(instance)
     if loaded.problem != problem:
         raise InputError(f"is an instance of {loaded.problem}, not of {problem}", loaded.name)
     if drop is not None:
         linear = known.formulations[name].linear
-        return Explanation(title, without_family(chosen, linear, loaded, drop, seconds))
-    return Explanation(title, [*side_by_side(loaded, seconds), *describe(known, name, [loaded])])
+        return Explanation(title, without_family(chosen, linear, loaded, drop, seconds), [])
+    return Explanation(title, side_by_side(loaded, seconds), describe(known, name, [loaded]))

@@ -38,9 +38,8 @@ def findings(lab: Lab) -> Findings:
         rows,
         remarks=[
             "Tables 7 and 9 disagree on four travel times. We use table 9, but for the drive "
-            "between machine 2 and the depot, where only table 7 can give the paper's 212.22. A "
-            "damaged travel time may be why a formula's value differs. In row 7 of table 10 the "
-            "other columns suggest 2,774.6.",
+            "between machine 2 and the depot, where only table 7 can give the paper's 212.22. "
+            "Row 7 of table 10 may have a damaged digit: its other columns suggest 2,774.6.",
             "The formula for the upper bound leaves out waiting, so it is not a bound in general; "
             "that for the lower bound fails when a job stays on a machine.",
             Table("The example by fleet size", ("vehicles", "our best", "proven bound"), cells),

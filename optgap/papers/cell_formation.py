@@ -24,7 +24,8 @@ def findings(lab: Lab) -> Findings:
     rows, gaps = [], []
     for size, item, cost, printed in lab.sizes(_GA, 2):
         factory = generate("cell-formation", size=size)
-        row = lab.row(f"{item}, GA", cost, factory, "ga", same_data=False)
+        ours = lab.exact(factory, patient=True)
+        row = lab.beside(ours, f"{item}, GA", cost, factory, "ga", same_data=False)
         rows.append(row)
         gaps.append(
             (item, printed, *(wording.percent(gap(row.rerun, x)) for x in (row.best, row.bound)))

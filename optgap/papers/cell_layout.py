@@ -74,8 +74,11 @@ def findings(lab: Lab) -> Findings:
                 cells,
                 2,
             ),
+            "The paper's distance from the origin divides by the number of points, so it favours "
+            "large fronts.",
             "The digits in our copy are scrambled, so the ranges of the data and the algorithms' "
             "settings are a reading, and a verdict that differs may be due to that. The instances "
-            f"(periods, cells, slots, machines, products) are {sizes['small']} and {sizes['large']}.",
+            "(periods, cells, slots, machines, products) are "
+            f"{sizes['small']} and {sizes['large']}.",
         ],
     )

@@ -62,7 +62,7 @@ class Lab:
         """`row`, given the run of `exact`."""
         found = [run.objective for run in self.runs(instance, method) if run.objective is not None]
         rerun = min(found, default=math.nan)
-        best = min(found + [ours.objective] * (ours.objective is not None), default=math.nan)  # type: ignore[list-item]
+        best = rerun if ours.objective is None else min([*found, ours.objective])
         bound = math.nan if ours.lower_bound is None else ours.lower_bound
         return Row(item, published, rerun, best, bound, **more)
 

@@ -56,7 +56,8 @@ def findings(lab: Lab) -> Findings:
         [
             "With the printed data every time exceeds both its station's window and the launch "
             "interval, so the order does not matter. The station lengths in our copy (2, 4, 2) may "
-            "be damaged, and may be the whole cause of these verdicts. A figure above the dearest "
+            "be damaged, as may other digits, and that may be the cause of these verdicts; with "
+            "(12, 14, 12) all sequences still tie. A figure above the dearest "
             "sequence counts as contradicted too. The printed gaps of rows 4 to 6 (0.136) differ "
             "from those of their own columns (0.36).",
             Table("Every sequence of table 6", ("row", "sequences", "cheapest", "dearest"), spans),

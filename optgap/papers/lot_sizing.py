@@ -56,7 +56,7 @@ def findings(lab: Lab) -> Findings:
         lab.duel(
             f"ICA beats PSO on {words}",
             lambda seed, kind=kind: _plant(sizes[seed % len(sizes)], seed, kind),  # type: ignore[misc]
-            "ica[iterations=50]",
+            "ica[iterations=0]",
             "pso[iterations=50]",
             1250,
         )

@@ -76,7 +76,7 @@ def _tables(figures: pd.DataFrame, claims: pd.DataFrame) -> list[Table]:
         (r.claim, r.verdict, f"{r.wins}/{r.ties}/{r.losses}", f"{r.effect:.2f}", _p(r.p))
         for r in claims.itertuples()
     ]
-    second = Table("", ("claim", "verdict", "for/tied/against", "effect", "p"), tested, 2)
+    second = Table("Claims", ("claim", "verdict", "for/tied/against", "effect", "p"), tested, 2)
     return [Table("", header, rows, 2), *[second] * bool(tested)]
 
 

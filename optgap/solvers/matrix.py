@@ -5,11 +5,15 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from pyomo.common.dependencies import scipy
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from optgap.solvers.base import Model
 
 Vector = NDArray[np.float64]
+
+# Pyomo defers this import of a second to the first model, where it would count as solving time.
+_SPARSE = scipy.sparse
 
 
 @dataclass(frozen=True)

@@ -129,14 +129,16 @@ def _scope(part: Any, indices: Sequence[str]) -> list[n.Math]:
     if not indices:
         return []
     left, ranges = [n.symbol(index) for index in indices], []
+    some, partial = n.words("where it applies"), False
     subsets = list(part.index_set().subsets())
     if not all(map(len, subsets)):
-        return [n.phrase(n.words("for each"), n.listing(left))]
+        return [n.phrase(n.words("for each"), n.listing(left), some)]
     for subset in subsets:
         mine, left = n.listing(left[: subset.dimen], ""), left[subset.dimen :]
         named = subset.doc is not None and subset.name.isidentifier()
         ranges.append(n.infix(mine, "in", n.symbol(subset.name), n.RELATION) if named else mine)
-    return [n.phrase(n.words("for each"), n.listing(ranges))]
+        partial |= not named
+    return [n.phrase(n.words("for each"), n.listing(ranges, mark=";"), *[some] * bool(partial))]
 
 
 def _examples(part: Any) -> Iterator[n.Math]:

@@ -12,12 +12,17 @@ _WIDTH = 100
 class Explanation:
     """What `explain` returns. It prints as text, and displays as mathematics in Jupyter."""
 
-    def __init__(self, title: str, blocks: Sequence[Block]) -> None:
-        self._title, self._blocks = title, blocks
+    def __init__(self, title: str, findings: Sequence[Block], model: Sequence[Block]) -> None:
+        self._title, self._findings, self._blocks = title, findings, [*findings, *model]
+
+    @property
+    def overview(self) -> "Explanation":
+        """Only what was found on the instance, without the mathematics."""
+        return Explanation("", self._findings, [])
 
     def text(self) -> str:
         """For a terminal."""
-        parts = [self._title]
+        parts = [self._title] * bool(self._title)
         for block in self._blocks:
             if isinstance(block, Heading):
                 parts.append(f"{block.heading}\n{'=' * len(block.heading)}")

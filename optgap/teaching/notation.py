@@ -52,10 +52,10 @@ def words(text: str) -> Math:
     return Math(text, rf"\textrm{{{text}}}")
 
 
-def listing(parts: Sequence[Math], space: str = " ") -> Math:
+def listing(parts: Sequence[Math], space: str = " ", mark: str = ",") -> Math:
     """Pieces between commas."""
     parts = [part.whole() for part in parts]
-    text, latex = f",{space}".join(p.text for p in parts), ",".join(p.latex for p in parts)
+    text, latex = (mark + space).join(p.text for p in parts), mark.join(p.latex for p in parts)
     return Math(text, latex, parts[0].rank if len(parts) == 1 else RELATION)
 
 

@@ -117,6 +117,9 @@ class Rule:
                 return n.infix(self._read(left), _SIGNS[type(sign)][0], self._read(right), 0)
             case ast.IfExp(_, value, ast.Attribute(_, "Skip")):
                 return self._read(value)
+            case ast.IfExp(ast.Name(name), first, otherwise):
+                nonzero = n.infix(self._name(name), "!=", n.symbol("0"), n.RELATION)
+                return n.cases(self._read(first), nonzero, self._read(otherwise))
             case ast.IfExp(condition, first, otherwise):
                 return n.cases(*map(self._read, (first, condition, otherwise)))
             case ast.Tuple([low, ast.Call() as middle, high]):

@@ -106,9 +106,9 @@ def _machine_sequences(model: Model, data: Arrays, terms: Terms, horizon: float)
     @model.Constraint(arcs)
     def machine_free(m: Model, i: int, j: int, s: int, k: int, t: int) -> Expression:
         """(8) A lot starts after its direct predecessor ends. Mended: the lost indices."""
-        start = terms.gated(m.q[j, s, k, t], m.start[j, s, k, t])
-        end = terms.gated(m.q[i, s, k, t], m.end[i, s, k, t])
-        return start >= end - horizon * (1 - m.y[i, j, s, k, t])
+        later = terms.gated(m.q[j, s, k, t], m.start[j, s, k, t])
+        earlier = terms.gated(m.q[i, s, k, t], m.end[i, s, k, t])
+        return later >= earlier - horizon * (1 - m.y[i, j, s, k, t])
 
     @model.Constraint(shared)
     def one_chain(m: Model, s: int, k: int, t: int) -> Expression:
