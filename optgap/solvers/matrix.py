@@ -13,7 +13,7 @@ from optgap.solvers.base import Model
 Vector = NDArray[np.float64]
 
 # Pyomo defers this import of a second to the first model, where it would count as solving time.
-_SPARSE = scipy.sparse
+_SPARSE = scipy.sparse.csc_array
 
 
 @dataclass(frozen=True)
