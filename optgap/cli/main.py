@@ -1,5 +1,6 @@
 """The `optgap` command: its table of commands, and what becomes of errors."""
 
+import gc
 import os
 import sys
 import warnings
@@ -72,3 +73,5 @@ def main() -> None:
         sys.exit(2)
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        gc.freeze()  # else leaving spends a quarter of a second collecting the libraries

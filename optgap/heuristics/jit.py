@@ -11,6 +11,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 from platformdirs import user_cache_dir
@@ -24,6 +26,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SHARED = Path(__file__).parent
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+class _QuickCache(FunctionCache):
+    """Loads a kernel without first setting up the compiler, which takes most of a second."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with suppress(Exception):  # on any trouble, numba's own way decides
+            if (found := self._load_overload(sig, target_context)) is not None:
+                return found
+        return super().load_overload(sig, target_context)
 
 
 def entry(function: Function) -> Function:
@@ -44,7 +57,7 @@ def entry(function: Function) -> Function:
     users_setting = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = _cache_folder(Path(inspect.getfile(function)).parent)
     with suppress(RuntimeError):  # no folder is writable: compile in every process
-        compiled.enable_caching()
+        compiled._cache = _QuickCache(gate)
     numba.config.CACHE_DIR = users_setting
     return cast(Function, compiled)
 
