@@ -8,22 +8,19 @@ import optgap
 from optgap.compare.metrics import shifted_geometric_mean
 
 SIZES = {
-    "agv-job-shop": {
-        "jobs": 4,
-        "operations": 11,
-        "machines": 4,
-        "vehicles": 2,
-        "empty_trips": True,
-    },
-    "cell-formation": {"size": 2},
-    "cell-layout": {"slots": 3, "machines": 4, "products": 3},
-    "line-sequencing": {"units": 13, "models": 4, "stations": 10},
-    "lot-sizing": {"products": 3, "stages": 3, "periods": 2},
+    "agv-job-shop": [
+        {"jobs": 5, "operations": n, "machines": 4, "vehicles": 2, "empty_trips": True}
+        for n in (12, 13, 14, 15)
+    ],
+    "cell-formation": [{"size": 2}] * 4,
+    "cell-layout": [{"slots": 3, "machines": 4, "products": 3}] * 4,
+    "line-sequencing": [{"units": n, "models": 4, "stations": 10} for n in (13, 15, 17, 19)],
+    "lot-sizing": [{"products": 3, "stages": 3, "periods": 2}] * 4,
 }
 
 
 def run(options: Options) -> None:
-    """Four seeds of one size per problem. A `tight` run that is not done counts as 120 s."""
+    """Four instances per problem. A `tight` run that is not done counts as 120 s."""
 
     def times(instance: optgap.Instance) -> dict[str, Any]:
         cost = "[objective=cost]" * (instance.problem == "cell-layout")
@@ -38,7 +35,9 @@ def run(options: Options) -> None:
         }
 
     instances = [
-        optgap.generate(p, seed=seed, **SIZES[p]) for p in options.problems for seed in range(4)
+        optgap.generate(problem, seed=seed, **sizes)
+        for problem in options.problems
+        for seed, sizes in enumerate(SIZES[problem])
     ]
     table = show("Seconds to a proof", side_by_side(options, times, instances)).dropna()
     means = table.groupby("problem")[["linear", "tight"]].agg(shifted_geometric_mean)
