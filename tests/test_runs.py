@@ -208,3 +208,10 @@ def test_two_threads_do_no_worse_than_one(method):
     one, two = (optgap.solve(shop, method, evaluations=20, threads=n) for n in (1, 2))
     assert two.objective == optgap.check(shop, two).objective <= one.objective
     assert (two.evaluations, two.seed) == (2 * one.evaluations, 0)
+
+
+def test_a_dear_check_thins_the_trace_but_does_not_end_it(monkeypatch):
+    monkeypatch.setattr("optgap.heuristics.driver._CHECKING_SHARE", -1e9)
+    line = optgap.generate("line-sequencing", units=400, models=20, stations=20)
+    result = optgap.solve(line, "anneal", time_limit=1.5)
+    assert any(0.5 <= point.seconds < result.seconds - 0.01 for point in result.trace)

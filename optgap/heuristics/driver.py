@@ -59,14 +59,15 @@ def drive(
 ) -> None:
     """Call `advance` until the budget is spent, reporting each new best with its stated cost.
 
-    When checking would take more than a small share of the run, a new best waits for the next.
+    When checking would take more than a small share of the run, a new best waits, but no longer
+    than until the time has tripled: the trace must not go stale.
     """
 
     def publish(interim: bool) -> None:
         with run.clock.stopped("checking"):
             run.report(best_solution(), float(progress.best), interim=interim)
 
-    spent_before, published, stride = run.evaluations, math.inf, 1
+    spent_before, published, stride, due = run.evaluations, math.inf, 1, 0.0
     if run.evaluation_limit is not None:
         progress.budget = run.evaluation_limit - spent_before
     with compilation_off(run.clock):
@@ -77,8 +78,8 @@ def drive(
             now = run.clock.seconds()
             run.evaluations = spent_before + int(progress.evaluations)
             affordable = run.clock.overheads["checking"] < 0.05 + _CHECKING_SHARE * now
-            if progress.best < published and affordable:
-                published = float(progress.best)
+            if progress.best < published and (affordable or now > due):
+                published, due = float(progress.best), 0.5 + 3 * now
                 publish(interim=True)
             if not run.time_left() or run.closed:
                 break
