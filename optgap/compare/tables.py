@@ -61,6 +61,13 @@ def latex_text(text: str) -> str:
     return "".join(map(letter, text))
 
 
+def latex_parts(table: Table) -> tuple[str, str, list[str]]:
+    """A table's column specification, its header line, and its other lines."""
+    columns = "l" * table.labels + "r" * (len(table.header) - table.labels)
+    header, *rows = (" & ".join(map(latex_text, r)) + r" \\" for r in [table.header, *table.rows])
+    return columns, header, rows
+
+
 def to_latex(tables: Sequence[Table]) -> str:
     """A whole document, whose tables can be copied out one by one."""
     lines = [
@@ -71,10 +78,7 @@ def to_latex(tables: Sequence[Table]) -> str:
         r"\small",
     ]
     for table in tables:
-        columns = "l" * table.labels + "r" * (len(table.header) - table.labels)
-        header, *rows = (
-            " & ".join(map(latex_text, row)) + r" \\" for row in [table.header, *table.rows]
-        )
+        columns, header, rows = latex_parts(table)
         lines += [
             "",
             rf"\begin{{longtable}}{{{columns}}}",

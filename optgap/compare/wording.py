@@ -40,6 +40,8 @@ def interval(low: float, high: float) -> str:
 
 def p_value(p: float) -> str:
     """A p-value, to two figures."""
+    if math.isnan(p):
+        return BLANK
     return "<0.0001" if p < 1e-4 else f"{p:#.2g}"
 
 

@@ -12,7 +12,7 @@ from optgap.errors import InputError, MethodError, suggest
 from optgap.formulations.base import Formulation, require_size
 from optgap.problems.base import Instance
 from optgap.registry import Problem, get_problem, resolve
-from optgap.solvers.base import sign_of
+from optgap.solvers.base import Model, sign_of
 from optgap.solvers.highs import to_highs
 from optgap.solvers.matrix import to_matrix
 
@@ -28,6 +28,15 @@ def find_formulation(problem: Problem, name: str | None) -> tuple[str, Formulati
     return name, resolve(problem.formulations[name].target)
 
 
+def build_model(formulation: Formulation, instance: Instance) -> Model:
+    """The model, outside a run. One that cannot be built, as when too large, is bad input."""
+    try:
+        require_size(formulation, instance)
+        return formulation.build(instance)
+    except MethodError as error:
+        raise InputError(str(error), instance.name) from None
+
+
 def export_text(instance: Instance, name: str | None, kind: str) -> str:
     """The model's text. With two objectives it minimises the first."""
     problem = get_problem(instance.problem)
@@ -35,11 +44,8 @@ def export_text(instance: Instance, name: str | None, kind: str) -> str:
     if not problem.formulations[name].linear:
         raise InputError(f"'{name}' is not linear, so LP and MPS cannot hold it")
     try:
-        require_size(formulation, instance)
-        model = formulation.build(instance)
+        model = build_model(formulation, instance)
         matrix = to_matrix(model)
-    except MethodError as error:
-        raise InputError(str(error), instance.name) from None
     except InfeasibleConstraintException:
         raise InputError(
             "has a constant row that is false, so it is infeasible", instance.name

@@ -1,8 +1,7 @@
 """Fallah Sanami, Ramezanian and Shafiei Nikabadi (2016): table 1, the tile case and its sweep."""
 
-import numpy as np
-
 from optgap.api.single import generate, load
+from optgap.compare.study_file import scale
 from optgap.papers.findings import Findings
 from optgap.papers.lab import Lab
 from optgap.problems.base import Instance
@@ -37,9 +36,9 @@ def findings(lab: Lab) -> Findings:
         lab.beside(ours, "tile case, PSO (table 8)", 5_644_033, tile, "pso"),
         lab.beside(ours, "tile case, ICA (table 11)", 3_785_000, tile, "ica", rounding=50),
     ]
-    prices = np.array(tile.to_dict()["outsourcing_cost"])
+    prices = tile.to_dict()["outsourcing_cost"]
     for change, total in _TABLE_6.items():
-        varied = load(tile, outsourcing_cost=(prices * (1 + change / 100)).tolist())
+        varied = load(tile, outsourcing_cost=scale(prices, 1 + change / 100))
         item = f"tile case, outsourcing cost {change:+}%, PSO (table 6)"
         rows.append(lab.beside(lab.exact(varied), item, total, varied, "pso", rounding=5000))
     for number, (size, *values) in enumerate(lab.sizes(_TABLE_1, 3), 1):

@@ -73,12 +73,14 @@ def _tables(figures: pd.DataFrame, claims: pd.DataFrame) -> list[Table]:
     header = ("figure", "verdict", "published", "rerun", "our best", "proven bound")
     rows = [(item, said, *map(wording.value, values)) for item, said, *values in figures.to_numpy()]
     tested = [
-        (r.claim, r.verdict, f"{r.wins}/{r.ties}/{r.losses}", f"{r.effect:.2f}", _p(r.p))
+        (
+            r.claim,
+            r.verdict,
+            f"{r.wins}/{r.ties}/{r.losses}",
+            f"{r.effect:.2f}",
+            wording.p_value(r.p),
+        )
         for r in claims.itertuples()
     ]
     second = Table("Claims", ("claim", "verdict", "for/tied/against", "effect", "p"), tested, 2)
     return [Table("", header, rows, 2), *[second] * bool(tested)]
-
-
-def _p(p: float) -> str:
-    return wording.BLANK if pd.isna(p) else wording.p_value(p)

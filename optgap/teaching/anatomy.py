@@ -8,11 +8,9 @@ import pyomo.environ as pyo
 
 from optgap.compare.document import Block, Formula, Heading
 from optgap.compare.tables import Table
-from optgap.errors import InputError, MethodError
-from optgap.formulations.base import Formulation, require_size
+from optgap.formulations.export import build_model
 from optgap.problems.base import Instance
 from optgap.registry import Problem, resolve
-from optgap.solvers.base import Model
 from optgap.teaching import notation as n
 from optgap.teaching.rules import Rule, UnreadableError
 
@@ -24,18 +22,9 @@ _LEGEND = (
 )
 
 
-def build(formulation: Formulation, instance: Instance) -> Model:
-    """The model, unless it is too large."""
-    try:
-        require_size(formulation, instance)
-    except MethodError as error:
-        raise InputError(str(error), instance.name) from None
-    return formulation.build(instance)
-
-
 def describe(problem: Problem, name: str, instances: Sequence[Instance]) -> list[Block]:
     """All that the models of these instances hold between them."""
-    models = [build(resolve(problem.formulations[name].target), i) for i in instances]
+    models = [build_model(resolve(problem.formulations[name].target), i) for i in instances]
 
     def parts(kind: type) -> list[Any]:
         """An empty list is a device that the model does not use."""

@@ -14,6 +14,7 @@ from optgap.compare.tables import Table
 from optgap.data.load import load_solution
 from optgap.errors import InputError, MethodError, suggest
 from optgap.formulations.base import Formulation
+from optgap.formulations.export import build_model
 from optgap.problems.base import Instance
 from optgap.registry import get_problem, resolve
 from optgap.run import Clock
@@ -22,7 +23,6 @@ from optgap.runner.method import ALL_BOUNDS
 from optgap.runner.pool import run_job
 from optgap.solvers.base import Model, Outcome, Request
 from optgap.solvers.dispatch import solve_model
-from optgap.teaching.anatomy import build
 
 _SHOWN = 8
 
@@ -40,7 +40,7 @@ def side_by_side(instance: Instance, seconds: float) -> list[Block]:
     found = run_job(make_job(instance, ALL_BOUNDS, 0, seconds, None))
     best = math.nan if found.objective is None else found.objective
     for name, part in reversed(list(problem.formulations.items())):
-        model, bound = build(resolve(part.target), instance), math.nan
+        model, bound = build_model(resolve(part.target), instance), math.nan
         variables = list(model.component_data_objects(pyo.Var))
         sizes = len(variables), sum(v.is_binary() for v in variables), model.nconstraints()
         if part.linear and (lp := _solve(model, "highs", seconds, relax=True)).bound > -math.inf:
@@ -62,7 +62,7 @@ def without_family(
     formulation: Formulation, linear: bool, instance: Instance, family: str, seconds: float
 ) -> list[Block]:
     """Solve a model without one family, and have the checker judge what comes out."""
-    model, solver = build(formulation, instance), "highs" if linear else "scip"
+    model, solver = build_model(formulation, instance), "highs" if linear else "scip"
     families = [part.name for part in model.component_objects(pyo.Constraint) if len(part)]
     if family not in families:
         cause = f"its model has no constraint family '{family}'; {suggest(family, families)}"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from textwrap import fill
 
 from optgap.compare.document import Block, Formula, Heading, render_document
-from optgap.compare.tables import Table, latex_text, to_text
+from optgap.compare.tables import Table, latex_parts, latex_text, to_text
 
 _WIDTH = 100
 
@@ -75,7 +75,6 @@ def _wrapped(line: str, indent: str) -> str:
 
 
 def _latex_table(table: Table) -> str:
-    columns = "l" * table.labels + "r" * (len(table.header) - table.labels)
-    header, *rows = (" & ".join(map(latex_text, r)) + r" \\" for r in [table.header, *table.rows])
+    columns, header, rows = latex_parts(table)
     lines = [r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
     return "\n".join([rf"\begin{{longtable}}[l]{{{columns}}}", *lines, r"\end{longtable}"])
