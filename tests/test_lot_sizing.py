@@ -2,6 +2,7 @@
 
 import copy
 import math
+from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
@@ -9,8 +10,12 @@ from scipy.optimize import linprog
 from support import CASES, close
 
 import optgap
+from optgap.bounds.lot_sizing import passages
+from optgap.bounds.lot_sizing.relaxations import stage_loads
+from optgap.bounds.lot_sizing.rents import time_rents
 from optgap.heuristics.jit import entry
 from optgap.heuristics.lot_sizing import simplex
+from optgap.run import Run
 
 PLANT = {
     "problem": "lot-sizing",
@@ -145,3 +150,56 @@ def test_the_small_simplex_agrees_with_scipy():
         expected = linprog(-lp.gain, rows, limits, bounds=[(0, upper) for upper in lp.upper]).fun
         assert compiled(lp, rows, limits) == close(-expected)
         assert lp.gain @ lp.x == close(-expected)
+
+
+def find_passage(passage, time, lot, rent, slots, used):
+    cost = passages.cheapest_passage(passage, time, lot, rent, slots)
+    passages.occupy(passage, slots, 1.0, used)
+    return cost
+
+
+def test_the_cheapest_passage_agrees_with_every_start_on_a_fine_grid():
+    """Lengths are quarters of a slot, so some cheapest passage starts everything on a quarter."""
+    compiled, rng = entry(find_passage), np.random.default_rng(0)
+    for _ in range(300):
+        stages, slots = rng.integers(1, 4), rng.integers(2, 6)
+        quarters = rng.multinomial(rng.integers(4 * slots + 1), np.full(stages, 1 / stages))
+        price = rng.integers(0, 6, (stages, slots)).astype(float)
+        fine, before = np.repeat(price / 4, 4, axis=1), np.cumsum([0, *quarters])
+        least = min(
+            sum(fine[s, before[s] + u : before[s + 1] + u].sum() for s, u in enumerate(waits))
+            for waits in combinations_with_replacement(range(4 * slots - before[-1] + 1), stages)
+        )
+        rent, used = np.pad(price, ((0, 0), (1, 3))).cumsum(axis=1), np.zeros_like(price)
+        passage = passages.new_passage(stages, slots)
+        assert compiled(passage, quarters / 8, 2.0, rent, slots, used) == close(least)
+        assert (price * used).sum() == close(least)
+        assert used.sum(axis=1) == close(quarters / 4)
+
+
+def test_rents_see_the_queue_that_loads_do_not():
+    """Two lots pass two machines. Loads allow 60 units in all; the second lot's wait leaves 40."""
+    plant = optgap.load(
+        {
+            **PLANT,
+            "machines": [1, 1],
+            "demand": [[30], [30]],
+            "initial_inventory": 0,
+            "process_time": 1,
+            "production_cost": 0,
+            "outsourcing_cost": 1,
+            "capacity": 60,
+        }
+    )
+    run = Run(plant, 0, 10, None, lambda _: None)
+    assert stage_loads(plant, run) == close(0)
+    assert 19 < time_rents(plant, run) <= 20
+
+
+def test_the_search_states_true_costs_when_it_frees_only_some_products():
+    fields = optgap.generate("lot-sizing", products=20, stages=2, periods=3).to_dict()
+    cost = np.random.default_rng(0).uniform(1, 2, (20, 2, 2)).round(2).tolist()
+    plant = optgap.load({**fields, "production_cost": cost})
+    first, later = (optgap.solve(plant, "anneal", evaluations=n) for n in (1, 3000))
+    assert (later.status, later.message) == ("feasible", "")
+    assert later.objective < first.objective

@@ -4,7 +4,8 @@ from optgap.registry import BoundPart, Demo, FormulationPart, Part, Problem
 
 _MODELS = "optgap.formulations.lot_sizing"
 _SEARCHES = "optgap.heuristics.lot_sizing"
-_BOUNDS = "optgap.bounds.lot_sizing"
+_BOUNDS = "optgap.bounds.lot_sizing.relaxations"
+_RENTS = "optgap.bounds.lot_sizing.rents"
 
 PROBLEM = Problem(
     name="lot-sizing",
@@ -30,6 +31,9 @@ PROBLEM = Problem(
         "buy-everything": BoundPart(f"{_BOUNDS}:buy_everything", "make nothing"),
         "uncapacitated": BoundPart(f"{_BOUNDS}:uncapacitated", "each unit's cheapest source"),
         "stage-loads": BoundPart(f"{_BOUNDS}:stage_loads", "an LP with stage loads and lot caps"),
+        "time-rents": BoundPart(
+            f"{_RENTS}:time_rents", "lots rent machine time instead of queueing", timed=True
+        ),
         "periods-apart": BoundPart(
             f"{_BOUNDS}:periods_apart", "each period scheduled alone, at prices", timed=True
         ),

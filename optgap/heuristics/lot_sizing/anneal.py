@@ -1,7 +1,7 @@
 """Our search: annealing over each period's machines and orders, with the lots set by an LP.
 
 It works on one period for a spell of moves. The LP then frees the lots of that period alone, or of
-a few more so that work can shift between them.
+a few more so that work can shift between them. Of many products it frees only some neighbours.
 """
 
 import math
@@ -33,8 +33,10 @@ _SMALL = 16
 """With at most so many lots, every LP frees them all."""
 _SPELL = 4
 """Moves per product before the search turns to another period."""
+_FREE = 15
+"""No LP frees more products than this, so a move's time grows only as a period's schedule does."""
 _WIDE = 60
-"""No LP frees more lots than this, unless one period has more."""
+"""No LP frees more lots than this."""
 
 
 class Walk(NamedTuple):
@@ -61,7 +63,13 @@ def anneal(instance: Plant, run: Run, *, hot: Factor = 0.015, cold: Factor = 0.0
     )
     plans = new_plan(shop), new_plan(shop), new_plan(shop)
     now = scalars(started=0, width=1, moves_left=0, idle_cost=0.0, cost=math.inf)
-    walk = Walk(*plans, np.arange(shop.periods), new_desk(shop), new_sizing(shop), now)
+    walk = Walk(
+        *plans,
+        np.arange(shop.periods),
+        new_desk(shop, min(_FREE, shop.products)),
+        new_sizing(shop),
+        now,
+    )
     progress, rng = new_progress(), seeded(run.seed)
     drive(
         run,
@@ -111,12 +119,13 @@ def _start(shop: Shop, walk: Walk, rng: Rng) -> None:
 def _next_spell(shop: Shop, walk: Walk, rng: Rng) -> None:
     """Choose the period to work on and its companions. A wide window only resizes the lots."""
     now, window = walk.now, walk.window
-    now.width, now.moves_left = 1, _SPELL * shop.products
+    free = len(walk.desk.movable)
+    now.width, now.moves_left = 1, _SPELL * free
     kind = uniform(rng)
     if shop.products * shop.periods <= _SMALL:
         now.width = shop.periods
     elif kind < 0.15:
-        now.width, now.moves_left = min(shop.periods, max(2, _WIDE // shop.products)), 0
+        now.width, now.moves_left = min(shop.periods, max(2, _WIDE // free)), 0
     elif kind < 0.25 and 2 * shop.products <= _SMALL:
         now.width = min(2, shop.periods)
     t = below(rng, shop.periods)
@@ -124,7 +133,22 @@ def _next_spell(shop: Shop, walk: Walk, rng: Rng) -> None:
         while position_of(window, t) < slot:
             t = (t + (1 + below(rng, 2)) * (1 if uniform(rng) < 0.5 else -1)) % shop.periods
         shift(window, position_of(window, t), slot)
+    _choose_products(shop, walk, free, rng)
     now.idle_cost = open_window(shop, walk.plan, walk.sizing, window[: now.width])
+
+
+@inline
+def _choose_products(shop: Shop, walk: Walk, count: int, rng: Rng) -> None:
+    """Free the lots that follow each other at some stage."""
+    free, movable = walk.sizing.free, walk.desk.movable
+    if count == shop.products:
+        return
+    order = walk.plan.order[walk.window[0], below(rng, shop.stages)]
+    first = min(max(0, below(rng, shop.products) - count // 2), shop.products - count)
+    free[:] = False
+    for at in range(count):
+        movable[at] = order[first + at]
+        free[movable[at]] = True
 
 
 @inline

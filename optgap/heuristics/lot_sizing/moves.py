@@ -3,7 +3,9 @@
 import math
 from typing import NamedTuple
 
-from optgap.heuristics.jit import Floats, copy, floats, inline, kernel
+import numpy as np
+
+from optgap.heuristics.jit import Floats, Ints, copy, floats, inline, kernel
 from optgap.heuristics.lot_sizing.plans import Plan, Shop
 from optgap.heuristics.orders import invert, position_of, shift
 from optgap.heuristics.rng import Rng, below, other_than, uniform
@@ -15,18 +17,22 @@ class Desk(NamedTuple):
     lots: Floats
     ready: Floats
     free: Floats
+    movable: Ints
+    """The products that a move may pick."""
 
 
-def new_desk(shop: Shop) -> Desk:
+def new_desk(shop: Shop, movable: int) -> Desk:
     """Scratch space for a shop."""
-    return Desk(floats(shop.products), floats(shop.products), floats(int(shop.machines.max())))
+    times = floats(shop.products), floats(int(shop.machines.max()))
+    return Desk(floats(shop.products), *times, np.arange(movable))
 
 
 @kernel
 def change_schedule(shop: Shop, plan: Plan, t: int, desk: Desk, rng: Rng) -> None:
     """Make one random move."""
-    kind, s, j = uniform(rng), below(rng, shop.stages), below(rng, shop.products)
-    k = _neighbour(shop, plan, t, s, j, rng)
+    kind, s = uniform(rng), below(rng, shop.stages)
+    j = desk.movable[below(rng, len(desk.movable))]
+    k = _neighbour(shop, plan, t, desk, s, j, rng)
     first, last = 0, shop.stages - 1
     span = uniform(rng)
     if span < 0.6:
@@ -47,7 +53,7 @@ def change_schedule(shop: Shop, plan: Plan, t: int, desk: Desk, rng: Rng) -> Non
     else:
         step = 1 if uniform(rng) < 0.5 else -1
         s = s if kind < 0.75 else 0 if step > 0 else shop.stages - 1
-        k = _neighbour(shop, plan, t, s, j, rng)
+        k = _neighbour(shop, plan, t, desk, s, j, rng)
         shift(plan.order[t, s], position_of(plan.order[t, s], j), position_of(plan.order[t, s], k))
         copy(plan.lots[t], desk.lots)
         if uniform(rng) < 0.5 or desk.lots[j] == 0:
@@ -56,10 +62,10 @@ def change_schedule(shop: Shop, plan: Plan, t: int, desk: Desk, rng: Rng) -> Non
 
 
 @inline
-def _neighbour(shop: Shop, plan: Plan, t: int, s: int, j: int, rng: Rng) -> int:
+def _neighbour(shop: Shop, plan: Plan, t: int, desk: Desk, s: int, j: int, rng: Rng) -> int:
     """Another product, more often than not one close to j in the stage's order."""
     if uniform(rng) < 0.4:
-        return other_than(rng, shop.products, j)
+        return desk.movable[other_than(rng, len(desk.movable), position_of(desk.movable, j))]
     step = (1 + below(rng, shop.machines[s] + 1)) * (1 if uniform(rng) < 0.5 else -1)
     at = position_of(plan.order[t, s], j)
     return plan.order[

@@ -6,7 +6,9 @@ saves. The rows are the demands, and the paths through a schedule that must end 
 
 from typing import NamedTuple
 
-from optgap.heuristics.jit import Floats, Ints, floats, inline, ints, kernel
+import numpy as np
+
+from optgap.heuristics.jit import Flags, Floats, Ints, floats, inline, ints, kernel
 from optgap.heuristics.lot_sizing.plans import (
     Plan,
     Shop,
@@ -31,6 +33,8 @@ class Sizing(NamedTuple):
     unmet: Floats
     """By period and product: the demand that the lots outside the window leave."""
     supplied: Floats
+    free: Flags
+    """By product: whether its lots are in the window. The others keep their size."""
     path: Floats
     timing: Timing
 
@@ -40,12 +44,13 @@ def new_sizing(shop: Shop) -> Sizing:
     size = min(shop.products * shop.periods * (shop.periods + 1) // 2, _MAX_VARIABLES)
     tables = floats(shop.periods, shop.products), floats(shop.periods, shop.products)
     meaning = ints(size), ints(size), ints(size)
-    return Sizing(new_tableau(size), *meaning, *tables, floats(shop.products), new_timing(shop))
+    by_product = np.ones(shop.products, dtype=bool), floats(shop.products)
+    return Sizing(new_tableau(size), *meaning, *tables, *by_product, new_timing(shop))
 
 
 @kernel
 def open_window(shop: Shop, plan: Plan, sizing: Sizing, window: Ints) -> float:
-    """Find the demand that is left to the window. Returns the plan's cost if it made nothing.
+    """Find the demand that is left to the window. Returns the cost of all else.
 
     A lot does best to meet the earliest open demand, as buying for a later one is never dearer.
     """
@@ -53,12 +58,13 @@ def open_window(shop: Shop, plan: Plan, sizing: Sizing, window: Ints) -> float:
     for j in range(shop.products):
         stock = 0.0
         for t in range(shop.periods):
-            lot = plan.lots[t, j]
+            lot = paid = plan.lots[t, j]
             for inside in window:
-                lot = 0.0 if inside == t else lot
+                if inside == t:
+                    lot, paid = 0.0 if sizing.free[j] else lot, 0.0
             stock += lot - shop.demand[t, j]
             sizing.unmet[t, j], stock = max(0.0, -stock), max(0.0, stock)
-            cost += lot * unit_cost(shop, plan, t, j) + sizing.unmet[t, j] * shop.buying[t, j]
+            cost += paid * unit_cost(shop, plan, t, j) + sizing.unmet[t, j] * shop.buying[t, j]
     return cost
 
 
@@ -67,6 +73,9 @@ def size_lots(shop: Shop, plan: Plan, sizing: Sizing, window: Ints, floor: float
     """Set the window's lots. False, and lots that do not fit, if they cannot save `floor`."""
     lp = sizing.lp
     begin(lp, _list_variables(shop, plan, sizing, window))
+    for j in range(shop.products):  # a move may have changed the machines of the fixed lots
+        for t in window[: 0 if sizing.free[j] else len(window)]:
+            lp.now.value -= plan.lots[t, j] * unit_cost(shop, plan, t, j)
     turn = fitting = 0
     for _ in range(100 + 30 * lp.now.size):
         if lp.now.value < floor:
@@ -88,6 +97,8 @@ def size_lots(shop: Shop, plan: Plan, sizing: Sizing, window: Ints, floor: float
 def _list_variables(shop: Shop, plan: Plan, sizing: Sizing, window: Ints) -> int:
     lp, size = sizing.lp, 0
     for j in range(shop.products):
+        if not sizing.free[j]:
+            continue
         reach = 0.0
         for t in window:
             reach += shop.cap[t, j]
@@ -112,7 +123,7 @@ def _read_lots(shop: Shop, plan: Plan, sizing: Sizing, window: Ints) -> float:
     lp, worst, excess = sizing.lp, 0, 0.0
     for t in window:
         for j in range(shop.products):
-            plan.lots[t, j] = 0.0
+            plan.lots[t, j] = 0.0 if sizing.free[j] else plan.lots[t, j]
     for v in range(lp.now.size):
         plan.lots[sizing.period[v], sizing.product[v]] += lp.x[v] if lp.x[v] > _PRECISION else 0.0
     if len(window) == 1:

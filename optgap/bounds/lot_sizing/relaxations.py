@@ -1,4 +1,4 @@
-"""Bounds on the cost of a lot plan."""
+"""Bounds from the cheapest sources, from loads, and from each period scheduled alone."""
 
 import numpy as np
 import pyomo.environ as pyo
