@@ -8,6 +8,9 @@ import pytest
 from support import TINY_SEEDS, close, tiny
 
 import optgap
+from optgap.bounds.agv_job_shop.loads import fleet_load, job_path, machine_load
+from optgap.bounds.agv_job_shop.rents import time_rents
+from optgap.run import Run
 
 SHOP = {
     "problem": "agv-job-shop",
@@ -239,3 +242,35 @@ def test_bad_data_names_the_field(changes, message):
     with pytest.raises(optgap.InputError) as error:
         optgap.load({**SHOP, **changes})
     assert message in str(error.value)
+
+
+def test_rents_count_the_empty_drives_that_loads_leave_out():
+    """One vehicle takes three jobs from the depot to a machine: three trips and two drives back."""
+    shop = optgap.load(
+        {
+            **SHOP,
+            "machines": 1,
+            "jobs": [[[[0, 30]]], [[[0, 1]]], [[[0, 1]]]],
+            "travel": [[0, 20], [4, 0]],
+            "start_at_depot": True,
+            "empty_trips": True,
+        }
+    )
+    run = Run(shop, 0, 10, None, lambda _: None)
+    run.report_bound(max(machine_load(shop, run), fleet_load(shop, run)))
+    assert run.lower == 36
+    assert 50 <= time_rents(shop, run) <= 3 * 4 + 2 * 20 + 1
+
+
+@pytest.mark.parametrize("scale", [1, 37, math.pi])
+def test_rents_stay_below_a_checked_schedule_on_any_grid(scale):
+    """Busy fleets, with times that are whole ticks, finer than a tick, and without a step."""
+    for seed in range(4):
+        sizes = {"jobs": 5, "operations": 14, "machines": 4, "vehicles": 1 + seed % 2}
+        fields = optgap.generate("agv-job-shop", seed=seed, empty_trips=True, **sizes).to_dict()
+        fields["travel"] = [[scale * time for time in row] for row in fields["travel"]]
+        fields["jobs"] = [[[[k, scale * t] for k, t in op] for op in job] for job in fields["jobs"]]
+        shop = optgap.load(fields)
+        run = Run(shop, 0, 0.5, None, lambda _: None)
+        upper = optgap.solve(shop, "tabu", evaluations=300_000).objective
+        assert job_path(shop, run) < time_rents(shop, run) <= upper * (1 + 1e-9)

@@ -4,7 +4,8 @@ from optgap.registry import BoundPart, Demo, ExtraPart, FormulationPart, Part, P
 
 _MODELS = "optgap.formulations.agv_job_shop"
 _SEARCHES = "optgap.heuristics.agv_job_shop"
-_BOUNDS = "optgap.bounds.agv_job_shop"
+_BOUNDS = "optgap.bounds.agv_job_shop.loads"
+_RENTS = "optgap.bounds.agv_job_shop.rents"
 _CPSAT = "optgap.hybrids.agv_job_shop.cpsat"
 
 PROBLEM = Problem(
@@ -32,6 +33,11 @@ PROBLEM = Problem(
         "fleet-load": BoundPart(f"{_BOUNDS}:fleet_load", "unavoidable driving per vehicle"),
         "load-balance": BoundPart(
             f"{_BOUNDS}:load_balance", "the best machine choice without sequencing", timed=True
+        ),
+        "time-rents": BoundPart(
+            f"{_RENTS}:time_rents",
+            "jobs pay for machines and vehicles instead of queueing",
+            timed=True,
         ),
     },
     others={"cpsat": ExtraPart(f"{_CPSAT}:cpsat", "CP-SAT, cold", module="ortools", extra="cpsat")},

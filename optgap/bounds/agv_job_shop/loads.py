@@ -1,4 +1,4 @@
-"""Bounds on the makespan of a job shop with vehicles."""
+"""The paper's formulas, and bounds from the length of jobs and the load of machines and fleet."""
 
 import heapq
 import math

@@ -1,0 +1,1 @@
+"""Bounds on the makespan of a job shop with vehicles."""
