@@ -107,6 +107,24 @@ def scalars(**initial: float) -> Any:
 
 
 @inline
+def index(position: int) -> int:
+    """A position known not to be negative: numba then leaves out its test for wrapping around."""
+    return np.uint32(position)  # type: ignore[return-value]
+
+
+@inline
+def larger(a: float, b: float) -> float:
+    """`max` as one instruction, for numbers that are no NaN."""
+    return a if a > b else b
+
+
+@inline
+def smaller(a: float, b: float) -> float:
+    """`min` as one instruction, for numbers that are no NaN."""
+    return a if a < b else b
+
+
+@inline
 def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
     """`target[:] = source` for contiguous arrays, without the temporary that numba would make."""
     into, out_of = target.flat, source.flat

@@ -17,7 +17,7 @@ def seeded(seed: int) -> Rng:
     return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
 
 
-@kernel
+@inline
 def uniform(rng: Rng) -> float:
     """A number in [0, 1)."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)

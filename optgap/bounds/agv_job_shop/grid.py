@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optgap.heuristics.jit import Flags, Floats, Ints, floats, inline, kernel
+from optgap.heuristics.jit import Flags, Floats, Ints, floats, inline, kernel, smaller
 from optgap.problems.agv_job_shop.network import Network
 
 
@@ -125,22 +125,17 @@ def cheapest_way(g: Grid, prices: Prices, ways: Ways, j: int, deadline: int) -> 
             if g.carried[arc]:
                 fare, refund = prices.fare[g.place[source], leaves:], prices.refund[place, comes:]
                 for t in range(len(arrived)):
-                    arrived[t] = _less(arrived[t], ready[t] + fare[t] - refund[t])
+                    arrived[t] = smaller(arrived[t], ready[t] + fare[t] - refund[t])
             else:
                 for t in range(len(arrived)):
-                    arrived[t] = _less(arrived[t], ready[t])
+                    arrived[t] = smaller(arrived[t], ready[t])
         arrived, done = ways.arrived[stop, first:], ways.done[stop, first + length :]
         before, after = prices.rent[place, first:], prices.rent[place, first + length :]
         waiting = least = math.inf
         for t in range(count):
-            arrived[t] = waiting = _less(waiting, arrived[t])
-            done[t] = least = _less(least, waiting + after[t] - before[t])
+            arrived[t] = waiting = smaller(waiting, arrived[t])
+            done[t] = least = smaller(least, waiting + after[t] - before[t])
     return ways.done[g.first_stop[j + 1] - 1, deadline]
-
-
-@inline
-def _less(a: float, b: float) -> float:
-    return a if a < b else b
 
 
 @inline

@@ -2,7 +2,8 @@
 
 A chromosome is one row of genes. The machine and processing-order columns have a gene per
 operation. The transport-order and vehicle columns have one per possible trip, which under the
-paper's rules is one per operation too.
+paper's rules is one per operation too. A machine is held as the operation's option on it, so
+crossover never needs that column repaired.
 """
 
 from typing import NamedTuple
@@ -20,7 +21,7 @@ from optgap.heuristics.agv_job_shop.shop import (
     place_operation,
     place_trip,
 )
-from optgap.heuristics.jit import Ints, copy, inline, ints, kernel
+from optgap.heuristics.jit import Ints, copy, index, inline, ints, kernel, larger
 from optgap.heuristics.rng import Rng, below, shuffle
 
 
@@ -31,7 +32,10 @@ class Coding(NamedTuple):
     trips: Ints
     gene_of: Ints
     """The position of a task in `operations` or `trips`."""
+    first_gene: Ints
+    """By job: where its tasks begin in `operations`, and in `trips`."""
     marks: Ints
+    spares: Ints
     deck: Ints
     matching: Matching
     table: Timetable
@@ -47,7 +51,9 @@ def new_coding(shop: Shop) -> Coding:
         operations=operations.copy(),
         trips=trips.copy(),
         gene_of=gene_of,
+        first_gene=np.array([np.searchsorted(t, shop.job_start[:-1]) for t in (operations, trips)]),
         marks=ints(shop.tasks + 1),
+        spares=ints(shop.tasks + 1),
         deck=np.arange(len(trips)),
         matching=new_matching(shop),
         table=new_timetable(shop),
@@ -64,7 +70,7 @@ def columns(coding: Coding, genes: Ints) -> tuple[Ints, Ints, Ints, Ints]:
 
 @kernel
 def randomise(shop: Shop, coding: Coding, genes: Ints, rng: Rng) -> None:
-    """Figure 5: random orders and vehicles. The repair draws the machines."""
+    """Figure 5: random orders, vehicles and machines."""
     machine, processing, transport, vehicle = columns(coding, genes)
     machine[:] = -1
     copy(coding.operations, processing)
@@ -73,6 +79,7 @@ def randomise(shop: Shop, coding: Coding, genes: Ints, rng: Rng) -> None:
     shuffle(rng, transport)
     for i in range(len(vehicle)):
         vehicle[i] = below(rng, shop.vehicles)
+    _restore_eligibility(shop, coding, machine, rng)
 
 
 @kernel
@@ -82,71 +89,112 @@ def cross(coding: Coding, first: Ints, second: Ints, child: Ints, cut: float) ->
     for c in range(4):
         head, tail, column = heads[c], tails[c], parts[c]
         point = round(cut * len(column))
-        for i in range(len(column)):
-            column[i] = head[i] if i < point else tail[i]
-        if c in (1, 2):
-            _restore_permutation(coding.marks, column, tail, point)
+        copy(head[:point], column)
+        copy(tail[point:], column[point:])
+        if c in (1, 2) and len(column):
+            _restore_permutation(coding.marks, coding.spares, column, tail, point)
 
 
 @inline
-def _restore_permutation(seen: Ints, column: Ints, donor: Ints, point: int) -> None:
+def _restore_permutation(seen: Ints, spares: Ints, column: Ints, donor: Ints, point: int) -> None:
     """Replace each gene that came twice by a missing one, taken in the second parent's order."""
     seen[:] = 0
     for i in range(point):
-        seen[column[i]] = 1
-    spare = 0
-    for i in range(point, len(column)):
-        if seen[column[i]]:
-            while seen[donor[spare]]:
-                spare += 1
-            column[i] = donor[spare]
-            spare += 1
+        seen[index(column[i])] = 1
+    missing = spare = 0
+    for i in range(point):  # without branches, which would be guessed wrong half the time
+        spares[index(missing)] = donor[i]
+        missing += 1 - seen[index(donor[i])]
+    rest = column[point:]
+    for i in range(len(rest)):
+        twice = seen[index(rest[i])]
+        rest[i] += twice * (spares[index(spare)] - rest[i])
+        spare += twice
 
 
 @kernel
 def mutate(shop: Shop, coding: Coding, genes: Ints, coefficient: float, rng: Rng) -> None:
     """Figure 7: swaps in the first three columns, redraws in the fourth."""
     parts = columns(coding, genes)
+    machine = parts[0]
+    for gene in range(len(machine)):
+        machine[gene] = shop.option_machine[index(machine[gene])]
     for c in range(3):
         column = parts[c]
         for _ in range(round(coefficient * len(column))):
-            i, j = below(rng, len(column)), below(rng, len(column))
+            i, j = index(below(rng, len(column))), index(below(rng, len(column)))
             column[i], column[j] = column[j], column[i]
     shuffle(rng, coding.deck)
     for i in range(round(coefficient * len(coding.deck))):
         parts[3][coding.deck[i]] = below(rng, shop.vehicles)
+    _restore_eligibility(shop, coding, machine, rng)
+
+
+@inline
+def _restore_eligibility(shop: Shop, coding: Coding, machine: Ints, rng: Rng) -> None:
+    """Our addition: turn machines into options, drawing one where the machine cannot do the work."""
+    lacking = 0
+    for gene in range(len(machine)):
+        task, found = index(coding.operations[gene]), -1
+        for choice in range(index(shop.option_start[task]), index(shop.option_start[task + 1])):
+            found += (shop.option_machine[choice] == machine[gene]) * (int(choice) + 1)
+        machine[gene], coding.spares[index(lacking)] = found, gene
+        lacking += found < 0
+    for gene in coding.spares[:lacking]:
+        task = index(coding.operations[index(gene)])
+        first, end = shop.option_start[task], shop.option_start[task + 1]
+        machine[index(gene)] = end - 1 - below(rng, end - first)
 
 
 @kernel
-def repair(shop: Shop, coding: Coding, genes: Ints, rng: Rng) -> bool:
-    """Restore job order, then (our addition) eligibility. False if revisits cannot be avoided."""
+def repair(shop: Shop, coding: Coding, genes: Ints) -> bool:
+    """Restore job order, and (our addition) avoid revisits. False if that cannot be done."""
     machine, processing, transport, _ = columns(coding, genes)
-    _restore_job_order(shop, coding.marks, processing, coding.operations)
-    _restore_job_order(shop, coding.marks, transport, coding.trips)
-    option = coding.plan.option
-    for gene, task in enumerate(coding.operations):
-        choice, end = shop.option_start[task], shop.option_start[task + 1]
-        while choice < end and shop.option_machine[choice] != machine[gene]:
-            choice += 1
-        if choice == end:
-            choice -= 1 + below(rng, end - shop.option_start[task])
-        option[task] = choice
-    if not mend_revisits(shop, coding.matching, option):
+    _restore_job_order(shop, coding.marks, processing, coding.operations, coding.first_gene[0])
+    _restore_job_order(shop, coding.marks, transport, coding.trips, coding.first_gene[1])
+    if shop.revisit:
+        return True
+    _read_options(coding, machine)
+    if not mend_revisits(shop, coding.matching, coding.plan.option):
         return False
     for gene, task in enumerate(coding.operations):
-        machine[gene] = shop.option_machine[option[task]]
+        machine[gene] = coding.plan.option[task]
     return True
 
 
 @inline
-def _restore_job_order(shop: Shop, cursor: Ints, column: Ints, tasks: Ints) -> None:
+def _read_options(coding: Coding, machine: Ints) -> None:
+    for gene in range(len(machine)):
+        coding.plan.option[index(coding.operations[gene])] = machine[gene]
+
+
+@inline
+def _restore_job_order(shop: Shop, cursor: Ints, column: Ints, tasks: Ints, first: Ints) -> None:
     """Each job keeps its positions in the column, and fills them in its own order."""
-    for gene in range(len(tasks) - 1, -1, -1):
-        cursor[shop.job[tasks[gene]]] = gene
+    copy(first, cursor)
     for i in range(len(column)):
-        j = shop.job[column[i]]
-        column[i] = tasks[cursor[j]]
-        cursor[j] += 1
+        j = index(shop.job[index(column[i])])
+        gene = cursor[j]
+        column[i], cursor[j] = tasks[index(gene)], gene + 1
+
+
+@kernel
+def makespan_of(shop: Shop, coding: Coding, genes: Ints) -> float:
+    """What `decode` returns, but quicker for a shop without trips, as it writes no plan."""
+    if len(coding.trips):
+        return decode(shop, coding, genes)
+    options, processing, _, _ = columns(coding, genes)
+    free, end, makespan = coding.table.free, coding.table.end, 0.0
+    free[:] = 0.0
+    for i in range(len(processing)):
+        task = index(processing[i])
+        option = index(options[task])
+        machine, time = index(shop.option_machine[option]), shop.option_time[option]
+        finish = end[index(shop.before[task])]
+        if time > 0:
+            free[machine] = finish = larger(finish, free[machine]) + time
+        end[task], makespan = finish, larger(makespan, finish)
+    return makespan
 
 
 @kernel
@@ -156,28 +204,34 @@ def decode(shop: Shop, coding: Coding, genes: Ints) -> float:
     The two orders can deadlock: the next operation waits for a trip that is queued behind one
     whose job is not ready. The processing order then wins, and that trip jumps the queue.
     """
-    _, processing, transport, vehicle = columns(coding, genes)
+    machine, processing, transport, vehicle = columns(coding, genes)
     table, plan, done = coding.table, coding.plan, coding.marks
+    _read_options(coding, machine)
     clear(shop, table, plan.option)
     done[:] = 0
     done[shop.tasks] = 1
-    placed = queued = processed = 0
-    makespan = 0.0
-    while placed < shop.tasks:
-        while queued < len(transport) and done[transport[queued]]:
+    placed = queued = 0
+    for processed in range(len(processing) + 1):
+        while queued < len(transport) and done[index(shop.before[index(transport[queued])])]:
+            if not done[index(transport[queued])]:
+                placed = _carry(shop, coding, vehicle, transport[queued], placed)
             queued += 1
-        if queued < len(transport) and done[shop.before[transport[queued]]]:
-            task = transport[queued]
-        elif done[shop.before[processing[processed]]]:
-            task = processing[processed]
-            processed += 1
-        else:
-            task = shop.before[processing[processed]]
-        if shop.is_trip[task]:
-            place_trip(shop, table, plan, task, shop.machines + vehicle[coding.gene_of[task]])
-        else:
+        if processed < len(processing):
+            task = index(processing[processed])
+            if not done[index(shop.before[task])]:
+                placed = _carry(shop, coding, vehicle, shop.before[task], placed)
             place_operation(shop, table, plan, task)
-        makespan = max(makespan, table.end[task])
-        plan.order[placed], done[task] = task, 1
-        placed += 1
+            plan.order[index(placed)], done[task] = task, 1
+            placed += 1
+    makespan = 0.0
+    for j in range(1, len(shop.job_start)):
+        makespan = larger(makespan, table.end[shop.job_start[j] - 1])
     return makespan
+
+
+@inline
+def _carry(shop: Shop, coding: Coding, vehicle: Ints, trip: int, placed: int) -> int:
+    chosen = shop.machines + vehicle[index(coding.gene_of[index(trip)])]
+    place_trip(shop, coding.table, coding.plan, index(trip), index(chosen))
+    coding.plan.order[index(placed)], coding.marks[index(trip)] = trip, 1
+    return placed + 1

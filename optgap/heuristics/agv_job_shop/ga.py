@@ -8,6 +8,7 @@ from optgap.heuristics.agv_job_shop.chromosome import (
     Coding,
     cross,
     decode,
+    makespan_of,
     mutate,
     new_coding,
     randomise,
@@ -104,12 +105,12 @@ def _evolve(
             randomise(shop, coding, child, rng)
         else:
             _breed(shop, coding, herd, settings, child, rng)
-        if not repair(shop, coding, child, rng):
+        if not repair(shop, coding, child):
             progress.finished = 1
             return
-        herd.cost[side, at.member] = makespan = decode(shop, coding, child)
+        herd.cost[side, at.member] = makespan = makespan_of(shop, coding, child)
         if makespan < progress.best:
-            progress.best = makespan
+            progress.best = decode(shop, coding, child)
             copy(coding.plan.order, herd.best.order)
             copy(coding.plan.option, herd.best.option)
             copy(coding.plan.resource, herd.best.resource)

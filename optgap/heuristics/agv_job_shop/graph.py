@@ -6,7 +6,18 @@ Vehicles are resources like machines, whose set-up between two tasks is the empt
 from typing import Any, NamedTuple
 
 from optgap.heuristics.agv_job_shop.shop import Plan, Shop
-from optgap.heuristics.jit import Floats, Ints, copy, floats, inline, ints, kernel, scalars
+from optgap.heuristics.jit import (
+    Floats,
+    Ints,
+    copy,
+    floats,
+    index,
+    inline,
+    ints,
+    kernel,
+    larger,
+    scalars,
+)
 
 
 class Graph(NamedTuple):
@@ -154,12 +165,13 @@ def reorder(shop: Shop, g: Graph, task: int, following: int) -> None:
 def retime(shop: Shop, g: Graph) -> None:
     """Bring heads, tails and the makespan up to date."""
     for at in range(g.now.low, shop.tasks):
-        v = g.order[at]
-        g.end[v] = max(g.end[shop.before[v]], g.end[g.previous[v]] + g.setup[v]) + g.time[v]
+        v = index(g.order[index(at)])
+        by_resource = g.end[index(g.previous[v])] + g.setup[v]
+        g.end[v] = larger(g.end[index(shop.before[v])], by_resource) + g.time[v]
     for at in range(g.now.high, -1, -1):
-        v = g.order[at]
-        following = g.next[v]
-        g.tail[v] = max(g.tail[shop.after[v]], g.setup[following] + g.tail[following]) + g.time[v]
+        v = index(g.order[index(at)])
+        by_resource = g.setup[index(g.next[v])] + g.tail[index(g.next[v])]
+        g.tail[v] = larger(g.tail[index(shop.after[v])], by_resource) + g.time[v]
     makespan = 0.0
     for j in range(1, len(shop.job_start)):
         makespan = max(makespan, g.end[shop.job_start[j] - 1])

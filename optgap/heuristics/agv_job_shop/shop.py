@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optgap.heuristics.jit import Flags, Floats, Ints, floats, inline, ints, kernel
+from optgap.heuristics.jit import Flags, Floats, Ints, floats, index, inline, ints, kernel, larger
 from optgap.problems.agv_job_shop.model import JobShop
 
 
@@ -130,21 +130,22 @@ def clear(shop: Shop, table: Timetable, option: Ints) -> None:
     table.position[:] = shop.machines
     for task in range(shop.tasks):
         if not shop.is_trip[task]:
-            table.place[task] = shop.option_machine[option[task]]
+            table.place[task] = shop.option_machine[index(option[task])]
 
 
 @inline
 def pick_up_time(shop: Shop, table: Timetable, trip: int, vehicle: int) -> float:
     """When a vehicle could start a trip."""
-    previous = shop.before[trip]
-    drive = shop.empty[table.position[vehicle], table.place[previous]]
-    return max(table.end[previous], table.free[vehicle] + drive)
+    previous = index(shop.before[trip])
+    drive = shop.empty[index(table.position[vehicle]), index(table.place[previous])]
+    return larger(table.end[previous], table.free[vehicle] + drive)
 
 
 @inline
 def place_trip(shop: Shop, table: Timetable, plan: Plan, trip: int, vehicle: int) -> None:
     """Make a trip the vehicle's next, if it is needed."""
-    origin, destination = table.place[shop.before[trip]], table.place[shop.after[trip]]
+    origin = index(table.place[index(shop.before[trip])])
+    destination = index(table.place[index(shop.after[trip])])
     if origin == destination:
         plan.resource[trip] = -1
         plan.start[trip] = table.end[trip] = table.end[shop.before[trip]]
@@ -158,11 +159,11 @@ def place_trip(shop: Shop, table: Timetable, plan: Plan, trip: int, vehicle: int
 @inline
 def place_operation(shop: Shop, table: Timetable, plan: Plan, task: int) -> None:
     """Make an operation its machine's next. One of zero length does not wait for the machine."""
-    machine, time = table.place[task], shop.option_time[plan.option[task]]
-    start = table.end[shop.before[task]]
-    plan.resource[task] = machine if time > 0 else -1
+    machine, time = index(table.place[task]), shop.option_time[index(plan.option[task])]
+    start = table.end[index(shop.before[task])]
+    plan.resource[task] = table.place[task] if time > 0 else -1
     if time > 0:
-        start = max(start, table.free[machine])
+        start = larger(start, table.free[machine])
         table.free[machine] = start + time
     plan.start[task] = start
     table.end[task] = start + time

@@ -97,7 +97,7 @@ def _evolve_front(
     hall, progress, rng = to_hall(plan), new_progress(), seeded(run.seed)
     decoded, crossovers = new_decoded(hall), math.ceil(crossover * size - 1e-9)
     total = size + max(1, crossovers + math.ceil(mutation * size - 1e-9))
-    length = decoded.place.size + decoded.option.size
+    length = decoded.split + hall.periods * decoded.steps
     members = floats(total, length), floats(total, 2, fill=np.inf), np.arange(total)
     at = scalars(generation=0, member=0, temperature=0.0, cost_span=1.0, variance_span=1.0)
     herd = Herd(
@@ -105,11 +105,9 @@ def _evolve_front(
     )
 
     def solution(genes: Floats) -> dict[str, Any]:
-        place = np.minimum(genes[: decoded.place.size] * hall.slots, len(hall.haul) - 1).astype(int)
-        option = genes[decoded.place.size :].astype(int).reshape(decoded.option.shape)
-        return to_solution(
-            hall, place.reshape(decoded.place.shape), option + hall.first_option[:-1]
-        )
+        place = np.minimum(genes[: decoded.split] * hall.slots, len(hall.haul) - 1).astype(int)
+        option = genes[decoded.split :].astype(int).reshape(hall.periods, -1)
+        return to_solution(hall, place.reshape(hall.periods, -1), option + hall.first_option[:-1])
 
     try:
         drive(
