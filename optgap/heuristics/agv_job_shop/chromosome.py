@@ -132,7 +132,7 @@ def mutate(shop: Shop, coding: Coding, genes: Ints, coefficient: float, rng: Rng
 
 @inline
 def _restore_eligibility(shop: Shop, coding: Coding, machine: Ints, rng: Rng) -> None:
-    """Our addition: turn machines into options, drawing one where the machine cannot do the work."""
+    """Our addition: turn machines into options, drawing one where a machine is not eligible."""
     lacking = 0
     for gene in range(len(machine)):
         task, found = index(coding.operations[gene]), -1
