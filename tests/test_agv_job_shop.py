@@ -2,14 +2,19 @@
 
 import copy
 import math
+import random
 from importlib.util import find_spec
 
+import numpy as np
 import pytest
-from support import TINY_SEEDS, close, tiny
+from scipy.sparse.csgraph import floyd_warshall
+from support import TINY_SEEDS, close, oracle, tiny
 
 import optgap
 from optgap.bounds.agv_job_shop.loads import fleet_load, job_path, machine_load
 from optgap.bounds.agv_job_shop.rents import time_rents
+from optgap.formulations.agv_job_shop.horizon import dispatched
+from optgap.problems.agv_job_shop.network import Network
 from optgap.run import Run
 
 SHOP = {
@@ -274,3 +279,30 @@ def test_rents_stay_below_a_checked_schedule_on_any_grid(scale):
         run = Run(shop, 0, 0.5, None, lambda _: None)
         upper = optgap.solve(shop, "tabu", evaluations=300_000).objective
         assert job_path(shop, run) < time_rents(shop, run) <= upper * (1 + 1e-9)
+
+
+def test_the_tight_models_horizon_is_that_of_a_checked_schedule():
+    shops = [tiny("agv-job-shop", seed)[0] for seed in range(4 * len(TINY_SEEDS))]
+    shops += [optgap.generate("agv-job-shop", size=4, vehicles=2, empty_trips=True)]
+    for shop in shops:
+        makespan, schedule = dispatched(Network(shop))
+        if schedule is None:
+            assert (makespan, shop.revisit) == (math.inf, False)
+        else:
+            verdict = optgap.check(shop, schedule)
+            assert (verdict.feasible, verdict.objective) == (True, close(makespan))
+
+
+@pytest.mark.parametrize("seed", TINY_SEEDS)
+def test_pairwise_empty_drives_keep_the_optimum_where_no_detour_is_shorter(seed):
+    rng = random.Random(seed)
+    fields = oracle("agv-job-shop").tiny(rng)
+    places = range(fields["machines"] + 1)
+    travel = np.array([[rng.randint(1, 9) * (a != b) for b in places] for a in places])
+    travel = floyd_warshall(travel).tolist()
+    shop = optgap.load({**fields, "travel": travel, "empty_trips": True, "vehicles": 1 + seed % 2})
+    assert Network(shop).has_no_shortcuts
+    optimum = oracle("agv-job-shop").optimum(shop)
+    result = optgap.solve(shop, "tight:highs")
+    expected = ("optimal", close(optimum)) if optimum < math.inf else ("infeasible", None)
+    assert (result.status, result.objective) == expected

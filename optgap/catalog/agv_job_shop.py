@@ -51,7 +51,11 @@ PROBLEM = Problem(
     builtin=("yang-0", "yang-1", "yang-2"),
     figure="optgap.figures.agv_job_shop:gantt",
     glossary=f"{_MODELS}.glossary:GLOSSARY",
-    specimens=({"vehicles": 2, "due_dates": [99] * 3}, {"vehicles": 2, "empty_trips": True}),
+    specimens=(
+        {"vehicles": 2, "due_dates": [99] * 3},
+        {"vehicles": 2, "empty_trips": True},
+        {"vehicles": 2, "empty_trips": True, "travel": [[1] * 6] * 6},
+    ),
     demo=Demo(
         methods=("ga", "heuristic", "exact"),
         builtin=("yang-1", "yang-2"),

@@ -57,13 +57,13 @@ class Offers(NamedTuple):
 def time_rents(plant: Plant, run: Run) -> float | None:
     """Search for rents on a few lot sizes, then prove the bound for all sizes."""
     shop = flatten(plant)
-    market, offers = new_market(shop), new_offers(shop)
+    market, offers = _new_market(shop), _new_offers(shop)
     with compilation_off(run.clock):
         with run.portion(0.75 * run.time_left()):
             price, pace = _search(market, offers, run)
         if not pace:
             return None
-        set_rents(market, price)
+        _set_rents(market, price)
         bound = shop.constant - float((price * market.offered).sum())
         for j in range(shop.products):
             affordable = 0.8 * pace * run.time_left() / (shop.products - j)
@@ -71,7 +71,7 @@ def time_rents(plant: Plant, run: Run) -> float | None:
     return bound
 
 
-def new_market(shop: Shop) -> Market:
+def _new_market(shop: Shop) -> Market:
     """A market without rents. A stage offers each machine's time up to its capacity."""
     slots, horizon = _slots(shop), shop.capacity.max(axis=(1, 2), keepdims=True)
     slot = np.where(horizon > 0, horizon, 1.0) / slots
@@ -94,14 +94,19 @@ def _slots(shop: Shop) -> int:
     return max(32, 2 * shop.stages)
 
 
-def new_offers(shop: Shop) -> Offers:
+def _new_offers(shop: Shop) -> Offers:
     """Room for any product's offers."""
-    hulls = floats(shop.periods, _FINEST + 1), floats(shop.periods, _FINEST + 1)
-    counters = ints(shop.periods), ints(shop.periods), floats(shop.periods)
-    return Offers(*hulls, *counters, new_passage(shop.stages, _slots(shop)))
+    return Offers(
+        lot=floats(shop.periods, _FINEST + 1),
+        rent=floats(shop.periods, _FINEST + 1),
+        corners=ints(shop.periods),
+        reached=ints(shop.periods),
+        made=floats(shop.periods),
+        passage=new_passage(shop.stages, _slots(shop)),
+    )
 
 
-def set_rents(market: Market, price: Floats) -> None:
+def _set_rents(market: Market, price: Floats) -> None:
     """Charge `price` by period, stage and slot."""
     market.rent[..., 1 : market.slots + 1] = price.cumsum(axis=2)
     market.rent[..., market.slots + 1 :] = market.rent[..., market.slots, None]
@@ -114,7 +119,7 @@ def _search(m: Market, offers: Offers, run: Run) -> tuple[Floats, float]:
     price, push = np.zeros_like(m.offered), np.zeros_like(m.offered)
     began, seconds, levels = run.clock.seconds(), run.time_left(), 0
     for step in range(_MAX_STEPS):
-        set_rents(m, price)
+        _set_rents(m, price)
         m.used[:] = 0.0
         for j in range(m.cap.shape[1]):
             if not run.time_left():

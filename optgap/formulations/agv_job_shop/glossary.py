@@ -13,6 +13,7 @@ GLOSSARY = {
     "legs": "the pairs of different places that a trip may join",
     "longest_job": "the least time that the longest job needs",
     "margin": "the least time before the first trip and after the last",
+    "nearer": "the most by which one place is nearer than another to a trip's pick-up",
     "number": "the operation at a step of a job",
     "operations": "an operation's job and step",
     "origins": "the places where a trip may begin",

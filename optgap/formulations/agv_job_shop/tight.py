@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 
 from optgap.formulations.agv_job_shop import families, loads
 from optgap.formulations.agv_job_shop.decode import decode, transcribe
+from optgap.formulations.agv_job_shop.horizon import dispatched
 from optgap.formulations.agv_job_shop.loads import finite
 from optgap.formulations.base import Formulation
 from optgap.formulations.devices import Expression
@@ -17,20 +18,22 @@ from optgap.tolerance import with_room
 
 
 def build(shop: JobShop, upper: float = math.inf) -> Model:
-    """The schedules that end by `upper`."""
+    """The schedules that end by `upper`, or else no later than one found by dispatching."""
     net = Network(shop)
+    upper = upper if upper < math.inf else dispatched(net)[0]
     horizon = with_room(min(upper, net.horizon))
     model = loads.build(net, upper)
     families.job_timing(model, net, horizon)
     _time_windows(model, net, horizon)
     _machine_sequences(model, net)
-    if net.fleet_can_bind and shop.empty_trips:
+    if net.fleet_can_bind and shop.empty_trips and not net.has_no_shortcuts:
         families.vehicle_routes(model, net)
         _empty_drives(model, net, horizon)
         _route_load(model, net)
     elif net.fleet_can_bind:
         families.vehicle_choice(model, net)
-        _vehicle_sequences(model, net, horizon)
+        _vehicle_sequences(model, net)
+        (_drives_in_pairs if shop.empty_trips else _trips_in_pairs)(model, net, horizon)
     return model
 
 
@@ -62,7 +65,7 @@ def _overrun(model: Model, net: Network, horizon: float, r: int, q: int) -> floa
     return horizon - finite(net.trip_tail(r)) - model.depart[q].lb
 
 
-def _vehicle_sequences(model: Model, net: Network, horizon: float) -> None:
+def _vehicle_sequences(model: Model, net: Network) -> None:
     pairs = [(r, q) for r, q in combinations(model.trips, 2) if net.trips[r][0] != net.trips[q][0]]
     both_ways = pairs + [(q, r) for r, q in pairs]
     model.rivals = pyo.Set(dimen=2, initialize=both_ways, doc="two trips of different jobs")
@@ -78,16 +81,18 @@ def _vehicle_sequences(model: Model, net: Network, horizon: float) -> None:
         """(ours) They are not ordered both ways."""
         return m.w[r, q] + m.w[q, r] <= 1
 
+    @model.Constraint(model.trips, range(1, net.vehicles))
+    def vehicles_in_order(m: Model, r: int, v: int) -> Expression:
+        """(ours) Vehicles are alike, so number them by their lowest trip."""
+        return m.z[r, v] <= sum(m.z[q, v - 1] for q in range(r))
+
+
+def _trips_in_pairs(model: Model, net: Network, horizon: float) -> None:
     @model.Constraint(model.rivals)
     def vehicle_free(m: Model, r: int, q: int) -> Expression:
         """(7-8) The later one waits."""
         big = max(0.0, _overrun(m, net, horizon, r, q))
         return m.depart[r] + m.driving[r] <= m.depart[q] + big * (1 - m.w[r, q])
-
-    @model.Constraint(model.trips, range(1, net.vehicles))
-    def vehicles_in_order(m: Model, r: int, v: int) -> Expression:
-        """(ours) Vehicles are alike, so number them by their lowest trip."""
-        return m.z[r, v] <= sum(m.z[q, v - 1] for q in range(r))
 
 
 def _approach(model: Model, net: Network, place: int, q: int) -> tuple[Expression, float]:
@@ -96,6 +101,32 @@ def _approach(model: Model, net: Network, place: int, q: int) -> tuple[Expressio
     drives = {a: net.travel[place][a] for a in net.places(j, k - 1)}
     drive = sum(time * families.is_at(model, net.ends(q)[0], a) for a, time in drives.items())
     return drive, max(drives.values())
+
+
+def _drives_in_pairs(model: Model, net: Network, horizon: float) -> None:
+    """Where no detour is a shortcut, a drive binds all later trips, and orders replace routes."""
+
+    def nearer(q: int, b: int, c: int) -> float:
+        j, k = net.trips[q]
+        return max(0.0, *(net.travel[b][a] - net.travel[c][a] for a in net.places(j, k - 1)))
+
+    @model.Constraint(model.trips)
+    def any_from_depot(m: Model, q: int) -> Expression:
+        """(ours) No trip starts before a vehicle can have come from the depot."""
+        drive, longest = _approach(m, net, net.shop.depot, q)
+        return drive <= m.depart[q] + max(0.0, longest - m.depart[q].lb) * (1 - m.needed[q])
+
+    @model.Constraint([(r, q, b) for r, q in model.rivals for b in net.places(*net.trips[r])])
+    def vehicle_arrives(m: Model, r: int, q: int, b: int) -> Expression:
+        """(ours) The later trip waits for the drive from the earlier one's drop-off."""
+        drive, longest = _approach(m, net, b, q)
+        elsewhere = sum(
+            nearer(q, b, c) * families.is_at(m, net.ends(r)[1], c)
+            for c in net.places(*net.trips[r])
+        )
+        big = max(0.0, _overrun(m, net, horizon, r, q) + longest)
+        there = m.depart[r] + m.driving[r] + drive - elsewhere
+        return there <= m.depart[q] + big * (1 - m.w[r, q])
 
 
 def _empty_drives(model: Model, net: Network, horizon: float) -> None:
@@ -146,7 +177,7 @@ def encode(shop: JobShop, model: Model, schedule: Schedule) -> None:
     for trip in sorted(schedule.trips, key=lambda trip: trip.start):
         routes.setdefault(trip.vehicle, []).append(net.trip_number[trip.job, trip.operation])
     for v, route in enumerate(sorted(routes.values(), key=min) if net.fleet_can_bind else ()):
-        if shop.empty_trips:
+        if hasattr(model, "opens"):
             model.opens[route[0]] = 1
             for link in pairwise(route):
                 model.then[link] = 1

@@ -29,6 +29,7 @@ def build_works(works: Works) -> Model:
     _loads(model, works)
     _handling(model, works)
     families.total_cost(model, works, Linearised(model))
+    _store(model)
     _cell_symmetry(model, works)
     return model
 
@@ -146,6 +147,14 @@ def _handling(model: Model, works: Works) -> None:
             for h, step, r in m.extra
             if rates[r]
         )
+
+
+def _store(model: Model) -> None:
+    @model.Constraint(model.relocated.index_set())
+    def store_is_finite(m: Model, h: int, k: int) -> Expression:
+        """(ours) A machine added to a cell is relocated, unless the store had one."""
+        in_store = m.fleet[k] - sum(m.n[h - 1, c, k] for c in m.cells)
+        return sum(m.added[h, c, k] for c in m.cells) <= in_store + m.relocated[h, k]
 
 
 def _anchors(works: Works) -> tuple[int, list[int]]:

@@ -4,6 +4,8 @@ import math
 from functools import cached_property
 from itertools import combinations
 
+import numpy as np
+
 from optgap.problems.agv_job_shop.model import JobShop
 from optgap.tolerance import with_room
 
@@ -128,6 +130,14 @@ class Network:
         """Without empty trips, a vehicle per job means that no trip ever waits."""
         carried = {j for j, _ in self.trips}
         return bool(self.trips) and (self.shop.empty_trips or self.vehicles < len(carried))
+
+    @property
+    def has_no_shortcuts(self) -> bool:
+        """Whether staying takes no time, every trip takes some, and no detour is quicker."""
+        travel = np.array(self.travel)
+        if travel.diagonal().any() or any(map(self.may_be_instant, range(len(self.trips)))):
+            return False
+        return all((travel <= travel[:, [via]] + travel[via]).all() for via in range(len(travel)))
 
     def count_conflicts(self) -> int:
         """At least `len(conflicts)`, without listing them."""
