@@ -116,8 +116,7 @@ def test_the_checker_shows_what_a_family_is_for(problem, sizes, family, finding)
 
 
 def test_a_cut_can_be_dropped_without_harm():
-    line = optgap.generate("line-sequencing", units=6)
-    assert "agrees" in optgap.explain(line.problem, instance=line, drop="long_pair").text()
+    assert "agrees" in optgap.explain("agv-job-shop", instance="yang-1", drop="fleet_load").text()
 
 
 def test_bad_requests_name_their_cause():

@@ -21,7 +21,7 @@ PROBLEM = Problem(
     },
     formulations={
         "tight": FormulationPart(
-            f"{_MODELS}.tight:TIGHT", "flows over pairs of models, and cumulative counts"
+            f"{_MODELS}.tight:TIGHT", "blocks of positions, each with a run of models"
         ),
         "linear": FormulationPart(f"{_MODELS}.paper:LINEAR", "the quantile as a constant"),
         "minlp": FormulationPart(f"{_MODELS}.paper:MINLP", "the paper's model", linear=False),

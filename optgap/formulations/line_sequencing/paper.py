@@ -31,20 +31,38 @@ def constant_quantile(_: Line, m: Model, i: int, j: int) -> Expression:
     return sum(m.time[k, j] * m.x[i, k] for k in m.models)
 
 
-def build(line: Line, *, work: Work = constant_quantile) -> Model:
-    """Equations 1-3 and 10-13."""
-    window, interval, last, times = line.windows, line.launch_interval, line.units - 1, line.times
+def assignment(line: Line) -> Model:
+    """A model for each position, and no timing yet."""
+    times = line.times
     model = pyo.ConcreteModel()
     model.units = pyo.Set(initialize=range(line.units), doc="positions in the sequence")
     model.models = pyo.Set(initialize=[k for k, d in enumerate(line.demand) if d], doc="models")
-    model.stations = pyo.Set(initialize=range(len(window)), doc="stations")
-    visits = model.units, model.stations
+    model.stations = pyo.Set(initialize=range(len(line.windows)), doc="stations")
     model.time = pyo.Param(
         model.models, model.stations, initialize=lambda _, k, j: times[k][j], doc="time quantile"
     )
     model.x = pyo.Var(
         model.units, model.models, within=pyo.Binary, doc="1 if the position holds the model"
     )
+
+    @model.Constraint(model.units)
+    def one_model_per_position(m: Model, i: int) -> Expression:
+        """(1) Each position in the sequence holds exactly one model."""
+        return sum(m.x[i, k] for k in m.models) == 1
+
+    @model.Constraint(model.models)
+    def demand_met(m: Model, k: int) -> Expression:
+        """(2) Each model occurs as often as the part set asks."""
+        return sum(m.x[i, k] for i in m.units) == line.demand[k]
+
+    return model
+
+
+def build(line: Line, *, work: Work = constant_quantile) -> Model:
+    """Equations 1-3 and 10-13."""
+    window, interval, last = line.windows, line.launch_interval, line.units - 1
+    model = assignment(line)
+    visits = model.units, model.stations
     model.start = pyo.Var(
         range(line.units + 1),
         model.stations,
@@ -58,16 +76,6 @@ def build(line: Line, *, work: Work = constant_quantile) -> Model:
     def end(m: Model, i: int, j: int) -> Expression:
         """When the operator leaves a unit."""
         return m.start[i, j] + work(line, m, i, j) - m.utility[i, j]
-
-    @model.Constraint(model.units)
-    def one_model_per_position(m: Model, i: int) -> Expression:
-        """(1) Each position in the sequence holds exactly one model."""
-        return sum(m.x[i, k] for k in m.models) == 1
-
-    @model.Constraint(model.models)
-    def demand_met(m: Model, k: int) -> Expression:
-        """(2) Each model occurs as often as the part set asks."""
-        return sum(m.x[i, k] for i in m.units) == line.demand[k]
 
     @model.Constraint(*visits)
     def next_start(m: Model, i: int, j: int) -> Expression:
