@@ -7,7 +7,7 @@ prices on hours, each period with one merged cell, each with its real cells, and
 
 import heapq
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -26,6 +26,8 @@ _MAX_TYPES = 12
 _MAX_CELLS = 4
 _MAX_ROUTES = 200_000
 _STEPS = 300_000
+_STRIDE = 0.004
+"""A whole fleet is searched this share of the cost at a time, as the work grows steeply with it."""
 
 
 @dataclass(order=True)
@@ -80,7 +82,12 @@ class _Prover:
                 if not self._run.time_left():
                     raise OutOfTimeError
                 if node.passed == 2 * works.periods:
-                    proven, successors = min(proven, self._solve(node)), []
+                    reach = min(self._limit, max(0, node.bound) + _STRIDE * self._run.upper)
+                    bound, successors = self._solve(node, reach), []
+                    if reach <= bound < self._limit:
+                        successors.append(replace(node, bound=reach))
+                    else:
+                        proven = min(proven, bound)
                 else:
                     successors = (
                         self._children(node) if node.fleet.min() < 0 else [self._tightened(node)]
@@ -146,12 +153,13 @@ class _Prover:
             raise OutOfTimeError
         return search
 
-    def _solve(self, node: Node) -> float:
-        """A bound on a whole fleet's plans, which is their best if that beats the incumbent."""
-        limit = self._limit - self._purchase(node)
+    def _solve(self, node: Node, reach: float) -> float:
+        """The cost of a whole fleet's best plan, or `reach` if none costs less."""
+        limit = reach - self._purchase(node)
         periods = []
         for h, share in enumerate(node.shares):
             search = self._explore(1, node, h, limit - node.shares.sum() + share, collect=True)
             counts, cost, exact = patterns.found_patterns(self._works, search)
             periods.append(Patterns(counts, cost, exact, cost.copy()))
-        return self._purchase(node) + self._joiner.best_plan(node.fleet, periods, limit)
+        rest = self._joiner.best_plan(node.fleet, periods, limit)
+        return self._purchase(node) + rest if rest < limit else reach

@@ -121,8 +121,8 @@ def begin(works: Works, routes: Routes, s: Search, h: int, fleet: Ints, prices: 
         for r in range(
             routes.first[p], routes.first[p + 1] if works.high[h, p] else routes.first[p] + 1
         ):
-            s.priced[r] = route_value(works, routes, h, p, r, prices[0])[0]
-            s.plain[r], s.quantity[r] = route_value(works, routes, h, p, r, prices[1])
+            s.priced[r] = route_value(routes, h, p, r, prices[0])[0]
+            s.plain[r], s.quantity[r] = route_value(routes, h, p, r, prices[1])
             priced, plain = min(priced, s.priced[r]), min(plain, s.plain[r])
         s.rest[depth, 0], s.rest[depth, 1] = (
             s.rest[depth + 1, 0] + priced,

@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optgap.heuristics.jit import Floats, Ints, copy, entry, inline
+from optgap.heuristics.jit import Floats, Ints, copy, entry, index, inline, smaller
 from optgap.problems.cell_formation.arrays import Works, useful_high
+
+_CANDIDATES = 5
 
 
 class Routes(NamedTuple):
-    """By route, but for `first` (by part) and the last two (by period, part and candidate)."""
+    """By route, but for `first` (by part) and the last three (by period, part and candidate)."""
 
     first: Ints
     length: Ints
@@ -20,7 +22,8 @@ class Routes(NamedTuple):
     hours: Floats
     per_unit: Floats
     per_batch: Floats
-    quantities: Ints
+    quantities: Floats
+    batches: Floats
     deviations: Floats
 
 
@@ -61,27 +64,25 @@ def list_routes(works: Works) -> Routes:
         hours=hours,
         per_unit=(hours * works.operating[machine]).sum(axis=1),
         per_batch=rates.sum(axis=1),
-        quantities=quantities,
+        quantities=quantities.astype(float),
+        batches=np.ceil(quantities / works.batch),
         deviations=works.deviation * np.abs(quantities - works.mean[..., None]),
     )
 
 
 @inline
-def route_value(
-    works: Works, routes: Routes, h: int, p: int, r: int, price: Floats
-) -> tuple[float, int]:
+def route_value(routes: Routes, h: int, p: int, r: int, price: Floats) -> tuple[float, int]:
     """A route's least cost when each hour also pays its type's price, and the quantity for it."""
-    per_unit, least, best = routes.per_unit[r], math.inf, 0
+    r, h, p = index(r), index(h), index(p)
+    per_unit, least, best = routes.per_unit[r], math.inf, 0.0
     for k in range(routes.length[r]):
-        per_unit += routes.hours[r, k] * price[routes.machine[r, k]]
-    for i in range(routes.quantities.shape[2]):
+        per_unit += routes.hours[r, k] * price[index(routes.machine[r, k])]
+    for i in range(_CANDIDATES):
         q = routes.quantities[h, p, i]
-        value = (
-            q * per_unit + -(-q // works.batch) * routes.per_batch[r] + routes.deviations[h, p, i]
-        )
-        if value < least:
-            least, best = value, q
-    return least, best
+        value = q * per_unit + routes.batches[h, p, i] * routes.per_batch[r]
+        value += routes.deviations[h, p, i]
+        least, best = smaller(value, least), q if value < least else best
+    return least, int(best)
 
 
 @entry
@@ -136,7 +137,7 @@ def _relaxed_period(
         for r in range(
             routes.first[p], routes.first[p + 1] if works.high[h, p] else routes.first[p] + 1
         ):
-            value, q = route_value(works, routes, h, p, r, price)
+            value, q = route_value(routes, h, p, r, price)
             if value < least:
                 least, route, quantity = value, r, q
         total += least
