@@ -75,9 +75,11 @@ def pymoo_permutations(plan: Any, seconds: float) -> dict[str, Any]:
 
 def pymoo_twin(instance: Any, seconds: float) -> dict[str, Any]:
     """The problem's evolutionary method, with our encoding and operators, in pymoo."""
-    import pymoo_twins
+    from twin_cells import cell_ga
+    from twin_layouts import layout_nsga2
+    from twin_shops import job_shop_ga
 
-    twin = {"agv-job-shop": pymoo_twins.job_shop_ga, "cell-layout": pymoo_twins.layout_nsga2}
+    twin = {"agv-job-shop": job_shop_ga, "cell-formation": cell_ga, "cell-layout": layout_nsga2}
     return twin[instance.problem](instance, seconds)
 
 

@@ -16,10 +16,13 @@ import optgap
 def run(options: Options) -> None:
     """Both tables."""
     named = {i.name: i for name in ("brandimarte", "qaplib") for i, _ in public_set(options, name)}
-    pairs = [(named[name], "ga[generations=0]") for name in ("mk01", "mk10")]
-    pairs += [
-        (i, "nsga2[iterations=0]") for i in (named["tho30"], bench_files("cell-layout", "large")[0])
-    ]
+    shop, factory, layout = (
+        bench_files(problem, "large")[0]
+        for problem in ("agv-job-shop", "cell-formation", "cell-layout")
+    )
+    pairs = [(i, "ga[generations=0]") for i in (named["mk01"], named["mk10"], shop)]
+    pairs += [(factory, "ga[generations=0,patience=0,min_variance=0]")]
+    pairs += [(i, "nsga2[iterations=0]") for i in (named["tho30"], layout)]
     show("Evaluations a second", side_by_side(options, _pace, pairs))
     show("From large to tenfold, in 5 s", side_by_side(options, _growth, options.problems))
 

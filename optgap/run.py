@@ -20,6 +20,9 @@ from optgap.problems.verdict import Check, number
 from optgap.registry import get_problem, resolve
 from optgap.tolerance import exceeds, meets, no_worse, round_up
 
+SEED_STRIDE = 1_000_003
+"""Between the seeds of one run's searches, so that they meet no other run's seed."""
+
 
 @dataclass(frozen=True)
 class Bound:

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from optgap.cli import listing, models, single, studies
-from optgap.errors import InputError, InputWarning
+from optgap.errors import InputError, InputWarning, MethodError
 from optgap.version import __version__
 
 app = typer.Typer(
@@ -71,6 +71,9 @@ def main() -> None:
     except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+    except MethodError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(130)
     finally:

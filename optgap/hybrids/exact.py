@@ -7,7 +7,7 @@ from optgap.bounds.relaxation import is_linear, strongest_formulation
 from optgap.formulations.base import solve_formulation
 from optgap.problems.base import Instance
 from optgap.registry import BoundPart, resolve
-from optgap.run import Bound, Run
+from optgap.run import SEED_STRIDE, Bound, Run
 
 _FIRST_EVALUATIONS = 5_000
 
@@ -73,7 +73,7 @@ def run_heuristic(instance: Instance, run: Run) -> None:
         with run.clock.stopped("imports"):
             heuristic = resolve(next(iter(run.problem.heuristics.values())).target)
         heuristic(instance, run)
-        run.seed += 1_000_003
+        run.seed += SEED_STRIDE
 
 
 def prove(instance: Instance, run: Run) -> None:

@@ -5,11 +5,10 @@ from contextlib import closing
 from dataclasses import replace
 
 from optgap.front import FrontPoint, with_point
+from optgap.run import SEED_STRIDE
 from optgap.runner.job import Job
 from optgap.runner.pool import Pool, Watcher, run_job, run_jobs
 from optgap.runner.result import Result, TracePoint
-
-_SEED_STRIDE = 1_000_003
 
 
 def run_threaded(job: Job, watch: Watcher | None = None) -> Result:
@@ -17,7 +16,7 @@ def run_threaded(job: Job, watch: Watcher | None = None) -> Result:
     if job.method.kind == "solver":
         with closing(Pool(job.threads)) as pool:
             return run_job(job, watch, pool)
-    jobs = [replace(job, seed=job.seed + _SEED_STRIDE * i, threads=1) for i in range(job.threads)]
+    jobs = [replace(job, seed=job.seed + SEED_STRIDE * i, threads=1) for i in range(job.threads)]
     results: dict[int, Result] = {}
     run_jobs(jobs, job.threads, results.__setitem__, watch)
     ordered = [results[i] for i in range(job.threads)]

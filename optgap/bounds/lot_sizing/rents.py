@@ -20,7 +20,7 @@ from optgap.run import Run
 _LEVELS = 8
 """Lot sizes tried per step of the search. They shift from step to step, and so cover all."""
 _FINEST = 2000
-_MAX_STEPS = 3000
+_STEPS_PER_LOT = 100
 _FIRST_STEP, _LAST_STEP = 0.25, 0.004
 """A rent's change per machine overbooked, in units of the mean saving per slot offered."""
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -118,7 +118,8 @@ def _search(m: Market, offers: Offers, run: Run) -> tuple[Floats, float]:
     scale = saving / max(1.0, m.offered.sum())
     price, push = np.zeros_like(m.offered), np.zeros_like(m.offered)
     began, seconds, levels = run.clock.seconds(), run.time_left(), 0
-    for step in range(_MAX_STEPS):
+    steps = _STEPS_PER_LOT * (2 + m.cap.size)
+    for step in range(steps):
         _set_rents(m, price)
         m.used[:] = 0.0
         for j in range(m.cap.shape[1]):
@@ -126,7 +127,7 @@ def _search(m: Market, offers: Offers, run: Run) -> tuple[Floats, float]:
                 return price, levels / max(1e-9, run.clock.seconds() - began)
             _plan(m, offers, j, _LEVELS, step * _GOLDEN % 1, False)
             levels += _LEVELS + 2
-        done = max(step / _MAX_STEPS, (run.clock.seconds() - began) / seconds)
+        done = max(step / steps, (run.clock.seconds() - began) / seconds)
         push = (push + m.used - m.offered) / 2
         price = np.maximum(0, price + scale * _FIRST_STEP ** (1 - done) * _LAST_STEP**done * push)
     return price, levels / max(1e-9, run.clock.seconds() - began)

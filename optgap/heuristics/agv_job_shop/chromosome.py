@@ -15,14 +15,13 @@ from optgap.heuristics.agv_job_shop.shop import (
     Plan,
     Shop,
     Timetable,
-    clear,
     new_plans,
     new_timetable,
     place_operation,
     place_trip,
 )
 from optgap.heuristics.jit import Ints, copy, index, inline, ints, kernel, larger
-from optgap.heuristics.rng import Rng, below, shuffle
+from optgap.heuristics.rng import Rng, below, shuffle, uniform
 
 
 class Coding(NamedTuple):
@@ -122,12 +121,22 @@ def mutate(shop: Shop, coding: Coding, genes: Ints, coefficient: float, rng: Rng
     for c in range(3):
         column = parts[c]
         for _ in range(round(coefficient * len(column))):
-            i, j = index(below(rng, len(column))), index(below(rng, len(column)))
+            i, j = _two_below(rng, len(column), len(column))
             column[i], column[j] = column[j], column[i]
-    shuffle(rng, coding.deck)
-    for i in range(round(coefficient * len(coding.deck))):
-        parts[3][coding.deck[i]] = below(rng, shop.vehicles)
+    deck, vehicle = coding.deck, parts[3]
+    for i in range(round(coefficient * len(deck))):
+        ahead, drawn = _two_below(rng, len(deck) - i, shop.vehicles)
+        at = index(i + ahead)
+        deck[i], deck[at] = deck[at], deck[i]
+        vehicle[index(deck[i])] = drawn
     _restore_eligibility(shop, coding, machine, rng)
+
+
+@inline
+def _two_below(rng: Rng, first: int, second: int) -> tuple[int, int]:
+    """Two whole numbers from the digits of one draw."""
+    spread = uniform(rng) * first
+    return index(int(spread)), index(int((spread - int(spread)) * second))
 
 
 @inline
@@ -154,7 +163,7 @@ def repair(shop: Shop, coding: Coding, genes: Ints) -> bool:
     _restore_job_order(shop, coding.marks, transport, coding.trips, coding.first_gene[1])
     if shop.revisit:
         return True
-    _read_options(coding, machine)
+    _read_options(shop, coding, machine)
     if not mend_revisits(shop, coding.matching, coding.plan.option):
         return False
     for gene, task in enumerate(coding.operations):
@@ -163,9 +172,10 @@ def repair(shop: Shop, coding: Coding, genes: Ints) -> bool:
 
 
 @inline
-def _read_options(coding: Coding, machine: Ints) -> None:
+def _read_options(shop: Shop, coding: Coding, machine: Ints) -> None:
     for gene in range(len(machine)):
-        coding.plan.option[index(coding.operations[gene])] = machine[gene]
+        task, option = index(coding.operations[gene]), index(machine[gene])
+        coding.plan.option[task], coding.table.place[task] = option, shop.option_machine[option]
 
 
 @inline
@@ -206,8 +216,9 @@ def decode(shop: Shop, coding: Coding, genes: Ints) -> float:
     """
     machine, processing, transport, vehicle = columns(coding, genes)
     table, plan, done = coding.table, coding.plan, coding.marks
-    _read_options(coding, machine)
-    clear(shop, table, plan.option)
+    _read_options(shop, coding, machine)
+    table.free[:] = 0.0
+    table.position[:] = shop.machines
     done[:] = 0
     done[shop.tasks] = 1
     placed = queued = 0

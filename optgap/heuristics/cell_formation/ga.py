@@ -13,7 +13,6 @@ from optgap.heuristics.cell_formation.operators import blend, cross, draw_region
 from optgap.heuristics.cell_formation.plans import (
     Plan,
     as_solution,
-    copy_periods,
     fleet_cost,
     new_plan,
     period_cost,
@@ -29,7 +28,18 @@ from optgap.heuristics.driver import (
     running,
     spend,
 )
-from optgap.heuristics.jit import Floats, Ints, copy, entry, floats, inline, ints, kernel, scalars
+from optgap.heuristics.jit import (
+    Floats,
+    Ints,
+    copy,
+    entry,
+    floats,
+    index,
+    inline,
+    ints,
+    kernel,
+    scalars,
+)
 from optgap.heuristics.rng import Rng, below, seeded, uniform
 from optgap.problems.cell_formation.arrays import Works, to_works
 from optgap.problems.cell_formation.model import Factory
@@ -50,6 +60,8 @@ class Herd(NamedTuple):
     """Per machine that does not fit into its cell: more than any feasible plan costs."""
     genes: Ints
     cost: Floats
+    period_cost: Floats
+    """Of each member, with the penalty; infinite for a period that has changed since."""
     parents: Ints
     region: Ints
     plan: Plan
@@ -85,6 +97,7 @@ def ga(
         penalty=float(1 + dearest),
         genes=ints(2, population, works.periods, length),
         cost=floats(2, population),
+        period_cost=floats(2, population, works.periods),
         parents=ints(population),
         region=ints(length),
         plan=new_plan(works),
@@ -116,26 +129,39 @@ def _evolve(works: Works, herd: Herd, progress: Progress, rng: Rng) -> None:
         child = herd.genes[side, at.member]
         if at.generation == 0:
             _randomise(works, herd, child, rng)
+            herd.period_cost[side, at.member, :] = math.inf
         else:
             to_beat = _breed(works, herd, child, rng)
-        cost = 0.0
-        for h in range(works.periods):
-            cost += herd.penalty * repair(
-                works, _matrices(works, herd, child[h]), herd.plan, h, rng
-            )
-            cost += period_cost(works, herd.plan, h)
-        cost += fleet_cost(works, herd.plan.counts, 1.0)
+        cost = _mend_and_cost(works, herd, child, rng)
         if cost < at.record:
             at.record, at.last_gain = cost, at.generation
         if cost < min(progress.best, herd.penalty):
             progress.best = cost
-            copy_periods(herd.plan, herd.best, 0, works.periods)
+            for h in range(works.periods):  # a repair leaves a feasible period as it is
+                repair(works, _matrices(works, herd, child[h]), herd.best, h, rng)
         at.attempts += 1
         if cost < to_beat:
             herd.cost[side, at.member] = cost
             at.member += 1
         if at.member == size or at.attempts == _ATTEMPTS * size:
             progress.finished = _next_generation(herd, rng)
+
+
+@inline
+def _mend_and_cost(works: Works, herd: Herd, child: Ints, rng: Rng) -> float:
+    """A child differs from its first parent in one period. The others keep their costs."""
+    costs, total = herd.period_cost[herd.at.generation % 2, herd.at.member], 0.0
+    for h in range(works.periods):
+        genes = _matrices(works, herd, child[h])
+        if costs[h] >= herd.penalty:
+            costs[h] = herd.penalty * repair(works, genes, herd.plan, h, rng)
+            costs[h] += period_cost(works, herd.plan, h)
+        for c in range(works.cells):
+            counts = herd.plan.counts[h, c]
+            for m in range(works.types):
+                counts[m] = genes.n[index(m * works.cells + c)]
+        total += costs[h]
+    return total + fleet_cost(works, herd.plan.counts, 1.0)
 
 
 @inline
@@ -158,6 +184,9 @@ def _breed(works: Works, herd: Herd, child: Ints, rng: Rng) -> float:
     )
     copy(herd.genes[old, first], child)
     h, which, operator = below(rng, works.periods), below(rng, 4), below(rng, 4)
+    costs = herd.period_cost[1 - old, herd.at.member]
+    copy(herd.period_cost[old, first], costs)
+    costs[h] = math.inf
     own, other = (
         _matrices(works, herd, child[h]),
         _matrices(works, herd, herd.genes[old, second, h]),
@@ -188,6 +217,7 @@ def _next_generation(herd: Herd, rng: Rng) -> bool:
         parent = herd.parents[below(rng, at.parents)]
         copy(herd.genes[1 - side, parent], herd.genes[side, member])
         herd.cost[side, member] = herd.cost[1 - side, parent]
+        copy(herd.period_cost[1 - side, parent], herd.period_cost[side, member])
     mean, variance, at.parents = herd.cost[side].sum() / size, 0.0, 0
     for member in range(size):
         variance += (herd.cost[side, member] - mean) ** 2 / size

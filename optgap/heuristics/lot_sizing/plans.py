@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optgap.heuristics.jit import Floats, Ints, copy, floats, inline, ints, kernel
+from optgap.heuristics.jit import Floats, Ints, copy, floats, index, inline, ints, kernel, larger
 from optgap.problems.lot_sizing.arrays import lot_caps, net_demand, to_arrays
 from optgap.problems.lot_sizing.model import SMALLEST_LOT, Plant
 
@@ -105,21 +105,24 @@ def time_period(shop: Shop, plan: Plan, t: int, timing: Timing) -> tuple[float, 
     An operation that takes no time does not wait for its machine.
     """
     worst, worst_stage, worst_product = 0.0, 0, 0
+    lots, free, latest = plan.lots[t], timing.free, timing.latest
     for s in range(shop.stages):
+        order, machine, time = plan.order[t, s], plan.machine[t, s], shop.time[t, s]
+        ends, waits_for, capacity = timing.end[s], timing.waits_for[s], shop.capacity[t, s]
+        ready = timing.end[s - 1]
         for m in range(shop.machines[s]):
-            timing.free[m], timing.latest[m] = 0.0, -1
+            free[m], latest[m] = 0.0, -1
         for at in range(shop.products):
-            j = plan.order[t, s, at]
-            m, lot = plan.machine[t, s, j], plan.lots[t, j]
-            end, length = timing.end[s - 1, j] if s else 0.0, lot * shop.time[t, s, m, j]
-            timing.waits_for[s, j] = -1
+            j = index(order[at])
+            m = index(machine[j])
+            end, length, ahead = ready[j] if s else 0.0, lots[j] * time[m, j], latest[m]
+            waits_for[j] = ahead | -((free[m] <= end) | (length <= 0))  # -1, without a branch
             if length > 0:
-                timing.waits_for[s, j] = timing.latest[m] if timing.free[m] > end else -1
-                timing.free[m] = end = max(end, timing.free[m]) + length
-                timing.latest[m] = j
-            timing.end[s, j] = end
-            if lot > 0 and end > worst * shop.capacity[t, s, m]:
-                worst, worst_stage, worst_product = end / shop.capacity[t, s, m], s, j
+                free[m] = end = larger(end, free[m]) + length
+                latest[m] = j
+            ends[j] = end
+            if end > worst * capacity[m] and lots[j] > 0:
+                worst, worst_stage, worst_product = end / capacity[m], s, order[at]
     return worst, worst_stage, worst_product
 
 
@@ -137,7 +140,7 @@ def unit_cost(shop: Shop, plan: Plan, t: int, j: int) -> float:
     """What a unit of a lot costs on its machines, with its holding."""
     cost = shop.keeping[t, j]
     for s in range(shop.stages):
-        cost += shop.cost[t, s, plan.machine[t, s, j], j]
+        cost += shop.cost[index(t), s, index(plan.machine[index(t), s, index(j)]), index(j)]
     return cost
 
 
