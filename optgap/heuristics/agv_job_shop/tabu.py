@@ -67,13 +67,19 @@ def tabu(
 
     `tenure` scales how long a move stays banned. `workload` scales the weight of added work in a
     move's score; each search draws its own weight up to it.
+
+    Vehicles that drive empty have routes to settle, which takes longer. Searches are then four times
+    as patient, bans half as long again, and the pool grows from a third of `population`.
     """
     shop, progress = flatten(instance), new_progress()
+    room = population
+    if shop.empty.any():
+        patience, tenure, room = 4 * patience, 1.5 * tenure, max(2, population // 3)
     settings = Settings(population, max(1, int(patience * shop.tasks)), tenure, workload)
     pool = Pool(
         plans=new_plans(shop, population + 2),
         cost=floats(population, fill=math.inf),
-        state=scalars(size=0, steps_left=0, cost=math.inf, stale=0, tenure=0.0),
+        state=scalars(size=0, room=room, steps_left=0, cost=math.inf, stale=0, tenure=0.0),
     )
     graph, draft = new_graph(shop), new_draft(shop)
     scan = new_scan(shop, progress, seeded(run.seed))
@@ -149,7 +155,7 @@ def _restart(
     state, rng = pool.state, scan.rng
     if state.cost < math.inf:
         _admit(shop, g, pool, settings)
-    if state.size < settings.members:
+    if state.size < state.room:
         if not dispatch(shop, draft, rng):
             return False
     else:
@@ -170,7 +176,7 @@ def _admit(shop: Shop, g: Graph, pool: Pool, settings: Settings) -> None:
     """A newcomer competes with a member close to it if there is one, else with the worst."""
     state, newcomer = pool.state, _row(pool.plans, settings.members)
     rival = state.size
-    if state.size < settings.members:
+    if state.size < state.room:
         state.size += 1
     else:
         rival, nearest = 0, _CLOSE * shop.tasks
@@ -183,7 +189,8 @@ def _admit(shop: Shop, g: Graph, pool: Pool, settings: Settings) -> None:
             if distance <= nearest:
                 rival, nearest = member, distance
         state.stale = 0 if state.cost < pool.cost[rival] else state.stale + 1
-        if state.stale > _STALE * settings.members:
+        if state.stale > _STALE * state.room:
+            state.room = min(settings.members, 2 * state.room)
             state.size = state.stale = 0
         if state.cost > pool.cost[rival]:
             return
