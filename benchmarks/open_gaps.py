@@ -20,16 +20,15 @@ from optgap.runner.pool import Pool
 
 
 def run(options: Options) -> None:
-    """The large files, the first of each beside `linear:highs`; Brandimarte, also with CP-SAT."""
+    """The large files, beside `linear:highs`; Brandimarte, also with CP-SAT."""
 
     def large(instance: optgap.Instance) -> dict[str, Any]:
         cost = "[objective=cost]" * (instance.problem == "cell-layout")
         upper = solve(instance, f"heuristic{cost}", 10).objective
         row = {"instance": instance.name, "heuristic": upper}
         row["bound"] = open_gap(upper, lower_bound(instance, 30))
-        if instance.name.endswith("-1"):
-            peer = solve(instance, f"linear:highs{cost}", 30)
-            row["linear:highs"] = open_gap(upper, peer.lower_bound)
+        peer = solve(instance, f"linear:highs{cost}", 30)
+        row["linear:highs"] = open_gap(upper, peer.lower_bound)
         return row
 
     files = [instance for problem in options.problems for instance in bench_files(problem, "large")]

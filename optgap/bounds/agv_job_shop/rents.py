@@ -57,7 +57,7 @@ class Market(NamedTuple):
 
 
 def time_rents(shop: JobShop, run: Run) -> float | None:
-    """Refute one deadline after another, each from the prices of the one before."""
+    """From the best bound so far, refute one deadline after another, carrying the prices on."""
     lower = max(run.lower, job_path(shop, run))
     top = min(run.upper, 1.5 * lower)
     if not 0 < lower < top:

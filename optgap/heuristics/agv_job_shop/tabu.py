@@ -68,8 +68,8 @@ def tabu(
     `tenure` scales how long a move stays banned. `workload` scales the weight of added work in a
     move's score; each search draws its own weight up to it.
 
-    Vehicles that drive empty have routes to settle, which takes longer. Searches are then four times
-    as patient, bans half as long again, and the pool grows from a third of `population`.
+    Vehicles that drive empty have routes, which are slow to settle. Searches are then four times
+    as patient, bans last half as long again, and the pool grows from a third of `population`.
     """
     shop, progress = flatten(instance), new_progress()
     room = population
