@@ -10,6 +10,10 @@ from support import TINY_SEEDS, case, cases, close, tiny
 
 import optgap
 from optgap.front import refutes
+from optgap.heuristics.cell_layout import genes
+from optgap.heuristics.jit import entry
+from optgap.heuristics.rng import seeded
+from optgap.problems.cell_layout.arrays import to_hall, to_solution
 
 PLAN = {
     "problem": "cell-layout",
@@ -131,3 +135,23 @@ def test_a_model_too_large_is_refused_before_it_is_built():
     plan = optgap.generate("cell-layout", cells=6, slots=8, machines=45, products=150)
     result = optgap.solve(plan, "linear:highs")
     assert (result.status, "too large" in result.message) == ("error", True)
+
+
+def random_member(hall, decoded, chromosome, rng):
+    genes.randomise(hall, decoded, chromosome, rng)
+    return genes.evaluate(hall, decoded, chromosome)
+
+
+def test_a_chromosomes_objectives_are_the_checkers():
+    compiled, rng = entry(random_member), seeded(0)
+    for plan in [tiny("cell-layout", seed)[0] for seed in TINY_SEEDS] + [optgap.load(PLAN)]:
+        hall = to_hall(plan)
+        decoded = genes.new_decoded(hall)
+        chromosome = np.zeros(decoded.split + hall.periods * decoded.steps)
+        objectives = compiled(hall, decoded, chromosome, rng)
+        place, choice = (
+            part.reshape(hall.periods, -1) for part in np.split(chromosome, [decoded.split])
+        )
+        option = choice.astype(int) + hall.first_option[:-1]
+        verdict = optgap.check(plan, to_solution(hall, (place * hall.slots).astype(int), option))
+        assert objectives == close((verdict.objective, verdict.second))

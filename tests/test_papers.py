@@ -1,8 +1,10 @@
 import math
+from types import SimpleNamespace
 
 import pytest
 
 import optgap
+from optgap.cli.main import main
 from optgap.papers.findings import Claim, Row, judge_claims
 
 
@@ -43,3 +45,16 @@ def test_the_papers_are_rerun(tmp_path):
     assert done.figures["paper"].nunique() == 5
     assert done.claims["p"].between(0, 1).all()
     assert "damaged digits" in done.report.read_text()
+
+
+def test_a_failed_run_ends_the_command_with_one_message(tmp_path, monkeypatch, capsys):
+    def crash(instance, method, **_):
+        return SimpleNamespace(status="error", method=method, instance="tile", message="no memory")
+
+    monkeypatch.setattr("optgap.papers.lab.solve", crash)
+    monkeypatch.setattr("sys.argv", ["optgap", "reproduce", "lot-sizing", "--out", str(tmp_path)])
+    monkeypatch.setattr("gc.freeze", lambda: None)
+    with pytest.raises(SystemExit) as ended:
+        main()
+    assert ended.value.code == 1
+    assert capsys.readouterr().err == "error: exact failed on tile: no memory\n"
