@@ -68,13 +68,13 @@ def tabu(
     `tenure` scales how long a move stays banned. `workload` scales the weight of added work in a
     move's score; each search draws its own weight up to it.
 
-    Vehicles that drive empty have routes, which are slow to settle. Searches are then four times
-    as patient, bans last half as long again, and the pool grows from a third of `population`.
+    Vehicles that drive empty have routes, which are slow to settle. Searches are then twice as
+    patient, bans last 30% longer, and the pool grows from half of `population`.
     """
     shop, progress = flatten(instance), new_progress()
     room = population
     if shop.empty.any():
-        patience, tenure, room = 4 * patience, 1.5 * tenure, max(2, population // 3)
+        patience, tenure, room = 2 * patience, 1.3 * tenure, max(2, population // 2)
     settings = Settings(population, max(1, int(patience * shop.tasks)), tenure, workload)
     pool = Pool(
         plans=new_plans(shop, population + 2),

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from optgap.heuristics.cell_formation.plans import Plan, cell_size, machines_for, reload
-from optgap.heuristics.jit import Ints, inline, kernel
+from optgap.heuristics.jit import Ints, index, inline, kernel
 from optgap.heuristics.rng import Rng, below
 from optgap.problems.cell_formation.arrays import Works
 
@@ -29,13 +29,12 @@ def repair(works: Works, genes: Matrices, plan: Plan, h: int, rng: Rng) -> int:
     for p in range(works.parts):
         plan.quantity[h, p] = genes.d[p] = max(works.low[h, p], min(works.high[h, p], genes.d[p]))
         for k, step in enumerate(range(works.first_step[p], works.first_step[p + 1])):
-            o, end = works.first_option[step], works.first_option[step + 1]
-            while o < end and works.machine[o] != genes.x[p * genes.width + k]:
-                o += 1
-            plan.option[h, step] = (
-                o if o < end else end - 1 - below(rng, end - works.first_option[step])
-            )
-            plan.cell[h, step] = genes.y[p * genes.width + k]
+            at, gene, found = index(step), index(p * genes.width + k), -1
+            first, end = works.first_option[at], works.first_option[at + 1]
+            for o in range(first, end):
+                found += (works.machine[index(o)] == genes.x[gene]) * (o + 1)
+            plan.option[h, at] = found if found >= 0 else end - 1 - below(rng, end - first)
+            plan.cell[h, at] = genes.y[gene]
     reload(works, plan, h)
     for c in range(works.cells):
         for m in range(works.types):
@@ -43,8 +42,9 @@ def repair(works: Works, genes: Matrices, plan: Plan, h: int, rng: Rng) -> int:
     surplus = 0
     for c in range(works.cells):
         for _ in range(works.types):
-            if cell_size(works, plan, h, c) > works.max_size:
-                _clear_a_type(works, plan, h, c, rng)
+            if cell_size(works, plan, h, c) <= works.max_size:
+                break
+            _clear_a_type(works, plan, h, c, rng)
     for c in range(works.cells):
         size = cell_size(works, plan, h, c)
         surplus += max(0, size - works.max_size)
