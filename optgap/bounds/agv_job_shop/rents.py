@@ -23,7 +23,7 @@ from optgap.bounds.agv_job_shop.grid import (
 )
 from optgap.bounds.agv_job_shop.loads import job_path
 from optgap.heuristics.driver import compilation_off
-from optgap.heuristics.jit import Floats, entry, floats, inline, kernel, scalars
+from optgap.heuristics.jit import Floats, entry, floats, inline, kernel, larger, scalars
 from optgap.problems.agv_job_shop.model import JobShop
 from optgap.problems.agv_job_shop.network import Network
 from optgap.run import Run
@@ -138,14 +138,14 @@ def _set_fares(g: Grid, p: Prices, asked: Floats, ticks: int) -> None:
     for a in range(len(g.empty)):
         fare, own, best = p.fare[a], asked[a], 0.0
         for t in range(ticks - 1, -1, -1):
-            fare[t] = best = own[t] if own[t] > best else best
+            fare[t] = best = larger(own[t], best)
     for b in range(len(g.empty)):
         refund = p.refund[b]
         refund[:ticks] = 0.0
         for a in range(len(g.empty)):
             fare = p.fare[a, g.empty[b, a] : ticks]
             for t in range(len(fare)):
-                refund[t] = fare[t] if fare[t] > refund[t] else refund[t]
+                refund[t] = larger(fare[t], refund[t])
 
 
 @entry
@@ -172,7 +172,7 @@ def _adjust(g: Grid, m: Market) -> None:
     for a in range(len(g.empty)):
         rent, fare, mean_rent, mean_fare = m.asked[0, a], m.asked[1, a], m.mean[0, a], m.mean[1, a]
         for t in range(deadline + 1):
-            rent[t] = rent[t] - fall if rent[t] > fall else 0.0
+            rent[t] = larger(rent[t] - fall, 0.0)
             mean_rent[t] += memory * (rent[t] - mean_rent[t])
         for t in range(deadline + 1):
             fare[t] += m.overall[t]

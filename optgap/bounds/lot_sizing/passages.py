@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optgap.heuristics.jit import Floats, Ints, floats, inline, kernel, sort_by
+from optgap.heuristics.jit import Floats, Ints, floats, inline, kernel, smaller, sort_by
 
 
 class Passage(NamedTuple):
@@ -80,7 +80,7 @@ def _add_stage(
 @inline
 def _lower(row: Floats, other: Floats, spare: int) -> None:
     for k in range(spare + 1):
-        row[k] = other[k] if other[k] < row[k] else row[k]
+        row[k] = smaller(other[k], row[k])
 
 
 @inline
@@ -89,7 +89,7 @@ def _carry(p: Passage, s: int, spare: int) -> None:
     last, least = p.cost[s, len(p.order) - 1], math.inf
     for k in range(spare + 1):
         p.least[k] = least
-        least = last[k] if last[k] < least else least
+        least = smaller(last[k], least)
     for at in range(len(p.order)):
         _lower(p.cost[s, at], p.least, spare)
 
