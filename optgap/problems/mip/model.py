@@ -20,6 +20,21 @@ class Variable(Record):
     lower: Real | None = None
     upper: Real | None = None
     integer: StrictBool = False
+    semi: StrictBool | None = None
+    """Semi-continuous, or semi-integer: it may be 0 as well as within its bounds."""
+
+    @property
+    def binary(self) -> bool:
+        """Whether it can only be 0 or 1."""
+        lower, upper = self.lower, self.upper
+        return self.integer and lower is not None and upper is not None and lower > -1 and upper < 2
+
+
+class Indicator(Record):
+    """A binary variable, and the value at which it switches a row on."""
+
+    variable: str
+    value: Literal[0, 1] = 1
 
 
 class Row(Record):
@@ -29,6 +44,20 @@ class Row(Record):
     terms: dict[str, Real]
     lower: Real | None = None
     upper: Real | None = None
+    indicator: Indicator | None = None
+
+
+class OrderedSet(Record):
+    """A special ordered set: at most `type` members are not 0, and they are next in weight."""
+
+    name: str
+    type: Literal[1, 2]
+    weights: dict[str, Real]
+
+    @property
+    def members(self) -> list[str]:
+        """In the order of their weights."""
+        return sorted(self.weights, key=self.weights.__getitem__)
 
 
 class Programme(Instance):
@@ -39,15 +68,23 @@ class Programme(Instance):
     offset: Real = 0.0
     variables: Annotated[tuple[Variable, ...], Field(min_length=1, max_length=MAX_LINES)]
     rows: Annotated[tuple[Row, ...], Field(max_length=MAX_LINES)] = ()
+    sos: Annotated[tuple[OrderedSet, ...], Field(max_length=MAX_LINES)] | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         names = Counter(variable.name for variable in self.variables)
         if len(names) < len(self.variables):
             raise InputError(f"'{names.most_common(1)[0][0]}' appears twice", place="variables")
+        lists = [(f"rows[{i}].terms", row.terms) for i, row in enumerate(self.rows)]
+        lists += [(f"sos[{i}].weights", sos.weights) for i, sos in enumerate(self.sos or ())]
+        for place, listed in lists:
+            if unknown := [name for name in listed if name not in names]:
+                raise InputError(f"there is no variable '{min(unknown)}'", place=place)
+        binaries = {variable.name for variable in self.variables if variable.binary}
         for i, row in enumerate(self.rows):
-            if unknown := row.terms.keys() - names.keys():
-                raise InputError(f"there is no variable '{min(unknown)}'", place=f"rows[{i}].terms")
+            if row.indicator and row.indicator.variable not in binaries:
+                cause = f"'{row.indicator.variable}' is not a binary variable"
+                raise InputError(cause, place=f"rows[{i}].indicator")
         return self
 
     def describe(self) -> str:
