@@ -1,7 +1,5 @@
 """Writes into a study folder what is needed to run the same study from that folder alone."""
 
-import csv
-import io
 import json
 import shlex
 from pathlib import Path
@@ -9,6 +7,7 @@ from typing import Any
 
 from optgap.compare.plan import Plan
 from optgap.data.files import write_atomically
+from optgap.data.reference import format_reference
 from optgap.registry import get_problem
 from optgap.runner.method import Method
 from optgap.runner.methods import with_parameters
@@ -22,13 +21,8 @@ def write_rerun(folder: Path, plan: Plan, files: dict[str, str]) -> None:
     if sources := [source for name in sorted(problems) if (source := get_problem(name).source)]:
         entries["plugins"] = [_copy(folder, source) for source in sources]
     if plan.published:
-        text = io.StringIO()
-        rows = [
-            (plan.subjects[key].instance.name, *(b and f"{b:.17e}" for b in bounds))
-            for key, bounds in plan.published.items()
-        ]
-        csv.writer(text, lineterminator="\n").writerows([("instance", "lower", "upper"), *rows])
-        write_atomically(folder / "instances" / "published.csv", text.getvalue())
+        rows = [(plan.subjects[key].instance.name, known) for key, known in plan.published.items()]
+        write_atomically(folder / "instances" / "published.csv", format_reference(rows))
         entries["reference"] = "instances/published.csv"
     lines = [f"{name} = {_toml(value)}" for name, value in entries.items()]
     lines += [

@@ -1,5 +1,8 @@
 """Published bounds, from a table with the columns `instance`, `lower` and `upper`."""
 
+import csv
+import io
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -45,3 +48,11 @@ def read_reference(path: Path) -> dict[str, Published]:
         if found.setdefault(name, bounds) != bounds:
             raise row.error(f"'{row.text('instance')}' is listed twice, with different values")
     return found
+
+
+def format_reference(named: Iterable[tuple[str, Published]]) -> str:
+    """A table that `read_reference` reads back without loss."""
+    text = io.StringIO()
+    rows = [(name, *(side and f"{side:.17e}" for side in bounds)) for name, bounds in named]
+    csv.writer(text, lineterminator="\n").writerows([("instance", "lower", "upper"), *rows])
+    return text.getvalue()
