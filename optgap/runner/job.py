@@ -76,8 +76,16 @@ def require_seconds(name: str, value: object) -> float:
     return float(value)
 
 
+class InterruptedJob(KeyboardInterrupt):
+    """An interrupt inside `execute`, with the time and the evaluations spent until then."""
+
+    def __init__(self, spent: Finished, cause: str) -> None:
+        super().__init__(cause)
+        self.spent = spent
+
+
 def execute(job: Job, emit: Callable[[Event], None]) -> None:
-    """Run the job here. Whatever happens short of an interrupt, the last event is `Finished`."""
+    """Run the job here. The last event is `Finished`, unless it raises `InterruptedJob`."""
     run = Run(
         job.instance,
         job.seed,
@@ -87,19 +95,24 @@ def execute(job: Job, emit: Callable[[Event], None]) -> None:
         job.method.first_only,
         job.threads,
     )
+
+    def finished(error: str | None) -> Finished:
+        return Finished(run.clock.seconds(), run.evaluations, dict(run.clock.overheads), error)
+
     emit(ClockState(0.0, None))
     error = None
     try:
         with run.clock.stopped("imports"):
             method = job.method.load()
         method(job.instance, run)
+    except KeyboardInterrupt as interrupt:
+        raise InterruptedJob(finished(None), str(interrupt)) from None
     except (MethodError, InputError) as failure:
         error = str(failure)
-    except (Exception, SystemExit) as failure:
+    except BaseException as failure:
         if job.method.kind == "user":
             traceback.print_exc()
         frame = traceback.extract_tb(failure.__traceback__)[-1]
         where = f"{Path(frame.filename).name}, line {frame.lineno}"
         error = f"{type(failure).__name__}: {failure!s:.1000} ({where})"
-    finally:
-        emit(Finished(run.clock.seconds(), run.evaluations, dict(run.clock.overheads), error))
+    emit(finished(error))

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from optgap.run import Event
-from optgap.runner.job import Job, execute
+from optgap.runner.job import InterruptedJob, Job, execute
 from optgap.runner.recorder import Recorder
 from optgap.runner.result import Result
 from optgap.runner.worker import Worker
@@ -84,7 +84,9 @@ def run_job(job: Job, watch: Watcher | None = None, pool: Pool | None = None) ->
             with (pool or SHARED).worker() as worker:
                 note = worker.run(job, emit)
                 log = worker.log() if job.method.kind == "user" else ""
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as interrupt:
+        if isinstance(interrupt, InterruptedJob):
+            recorder(interrupt.spent)
         raise InterruptedRun(recorder.result("interrupted")) from None
     return replace(recorder.result(note), log=log)
 
