@@ -14,5 +14,5 @@ PROBLEM = Problem(
     heuristics={"dive": Part("optgap.hybrids.mip:dive", "a baseline: random dives through the LP")},
     formulations={"linear": FormulationPart("optgap.formulations.mip:LINEAR", "the file's model")},
     bounds={"variable-bounds": BoundPart("optgap.bounds.mip:variable_bounds", "without the rows")},
-    readers=("optgap.data.mip:read",),
+    readers=("optgap.data.mip.formats:read",),
 )

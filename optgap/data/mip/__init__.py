@@ -1,0 +1,1 @@
+"""MPS and LP files, and the solutions that solvers write for them."""
