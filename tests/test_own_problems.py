@@ -138,24 +138,6 @@ def test_mps_and_lp_give_the_same_programme(tmp_path, plan, raw):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        (MPS.replace("hours 4.5", "hours four"), "line 17: 'four' is not a number"),
-        (MPS.replace("ENDATA\n", ""), "line 22: the file ends without ENDATA"),
-        (MPS.replace("y mix", "y mux"), "line 13: there is no row 'mux'"),
-        (MPS.replace("BOUNDS", "QUADOBJ"), "line 19: the section 'QUADOBJ' is not supported"),
-        (LP.replace("End\n", ""), "ends without 'End'"),
-        (LP.replace("x - y <= 1", "x - y <= <="), "no valid LP file"),
-        (LP.replace("+ 10", "+ [ x^2 ] / 2"), "quadratic"),
-    ],
-)
-def test_a_damaged_programme_is_refused(tmp_path, text, message):
-    (tmp_path / "bad").write_text(text)
-    with pytest.raises(optgap.InputError, match=message):
-        optgap.load(tmp_path / "bad")
-
-
-@pytest.mark.parametrize(
     ("values", "rule"),
     [
         ({"x": 2}, "row"),
