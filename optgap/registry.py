@@ -107,7 +107,10 @@ class Problem:
     generators: Mapping[str, Part] = field(default_factory=dict)
     """Each is `function(rng, *, sizes...) -> dict`. The first is the default."""
     readers: tuple[Lazy, ...] = ()
-    """Each is `function(document) -> dict | None`: None says that the text is not in its format."""
+    """Each is `function(document) -> dict | None`: None says that the text is not in its format.
+    For a file of several instances it returns a list of them, with any `name` that they have."""
+    solution_readers: tuple[Lazy, ...] = ()
+    """Each is `function(document, instance) -> Stated | None`, for solutions that are not JSON."""
     builtin: tuple[str, ...] = ()
     figure: Lazy | None = None
     """`function(instance, solution) -> matplotlib.figure.Figure`."""

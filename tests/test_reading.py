@@ -11,7 +11,7 @@ from support import CASES, write_json
 import optgap
 from optgap.data import text as text_module
 from optgap.data.load import load_instances
-from optgap.data.reference import read_reference
+from optgap.data.reference import Published, read_reference
 
 YANG = optgap.load("yang-1", name="café")
 TEXT = json.dumps(YANG.to_dict(), indent=1, ensure_ascii=False)
@@ -115,7 +115,10 @@ def test_a_folder_gives_its_instances_and_nothing_else(tmp_path):
 )
 def test_a_reference_reads_alike_in_every_form(tmp_path, text):
     (tmp_path / "r").write_bytes(text.encode("utf-16"))
-    assert read_reference(tmp_path / "r") == {"mk1": (None, 1250.5), "mk2": (40, 40)}
+    assert read_reference(tmp_path / "r") == {
+        "mk1": Published(None, 1250.5),
+        "mk2": Published(40, 40),
+    }
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ PROBLEM = Problem(
     generators={
         "paper": Part("optgap.data.agv_job_shop.generate:paper", "random shops of the paper's kind")
     },
-    readers=("optgap.data.agv_job_shop.formats:read",),
+    readers=("optgap.data.agv_job_shop.libraries:read", "optgap.data.agv_job_shop.formats:read"),
     builtin=("yang-0", "yang-1", "yang-2"),
     figure="optgap.figures.agv_job_shop:gantt",
     glossary=f"{_MODELS}.glossary:GLOSSARY",

@@ -42,6 +42,7 @@ PROBLEM = Problem(
     ),
     generators={"paper": Part("optgap.data.cell_layout.generate:paper", "the paper's ranges")},
     readers=("optgap.data.cell_layout.qaplib:read",),
+    solution_readers=("optgap.data.cell_layout.qaplib:read_solution",),
     figure="optgap.figures.cell_layout:floor_plans",
     glossary=f"{_MODELS}.glossary:GLOSSARY",
     specimens=tuple({"machines": 3, "products": 3, "seed": seed} for seed in range(3)),

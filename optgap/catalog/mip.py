@@ -15,4 +15,5 @@ PROBLEM = Problem(
     formulations={"linear": FormulationPart("optgap.formulations.mip:LINEAR", "the file's model")},
     bounds={"variable-bounds": BoundPart("optgap.bounds.mip:variable_bounds", "without the rows")},
     readers=("optgap.data.mip.formats:read",),
+    solution_readers=("optgap.data.mip.solutions:read",),
 )

@@ -15,6 +15,7 @@ from optgap.registry import get_problem
 from optgap.runner.job import DEFAULT_TIME_LIMIT, Job, make_job, require_seconds, require_whole
 from optgap.runner.method import ALL_BOUNDS, QUICK_BOUNDS, Method
 from optgap.runner.methods import MethodSource, NotOfferedError, parse_method
+from optgap.tolerance import exceeds
 
 MAX_RUNS = 1_000_000
 _LEAST_BOUND_TIME = 2.0
@@ -184,4 +185,24 @@ def _match(
         shown = ", ".join(missing[:5]) + (", ..." if len(missing) > 5 else "")
         message = f"the reference has no row for {count(len(missing), 'instance')}: {shown}"
         warnings.warn(message, InputWarning, stacklevel=2)
-    return {key: reference[name] for key, name in names.items() if name in reference}
+    return {
+        key: _for_instance(reference[name], instances[key])
+        for key, name in names.items()
+        if name in reference
+    }
+
+
+def _for_instance(published: Published, instance: Instance) -> Published:
+    """A solution's value lies above the optimum of a minimum, and below that of a maximum."""
+    sided = published.for_sense(get_problem(instance.problem).sign(instance))
+    lower, upper = sided.lower, sided.upper
+    if (
+        lower is not None
+        and upper is not None
+        and exceeds(lower - 2 * (sided.rounding or 0), upper)
+    ):
+        raise InputError(
+            f"the reference's best value and dual bound for '{instance.name}' cross; "
+            "are they meant for the other sense of the objective?"
+        )
+    return sided

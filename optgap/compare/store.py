@@ -18,6 +18,7 @@ from optgap.compare.rerun import write_rerun
 from optgap.data.files import write_atomically
 from optgap.data.json_text import format_json, parse_json
 from optgap.data.load import load_instance
+from optgap.data.reference import Claim
 from optgap.data.text import read_text
 from optgap.errors import InputError, InputWarning
 from optgap.problems.base import Instance, Record
@@ -37,6 +38,9 @@ class InstanceEntry(Record):
     bounds: Key
     lower: float | None = None
     upper: float | None = None
+    claim: Claim | None = None
+    rounding: float | None = None
+    """How far `lower` and `upper` may be off: see `Published.reconciled`."""
     base: str | None = None
     varied: dict[str, Any] | None = None
 
@@ -104,7 +108,11 @@ class Folder:
             published = plan.published.get(task.instance)
             entry: dict[str, Any] = {"key": task.instance, "file": file, "bounds": task.key}
             entry |= {"base": base, "varied": varied} if varied else {}
-            entries.append(entry | (published._asdict() if published else {}))
+            if published:
+                extras = {"claim": published.claim, "rounding": published.rounding}
+                entry |= {"lower": published.lower, "upper": published.upper}
+                entry |= {name: value for name, value in extras.items() if value}
+            entries.append(entry)
         for task, result in imported:
             self.save("runs", task, result, {"versions": {}, "hardware": {}})
         write_rerun(self.path, plan, files)

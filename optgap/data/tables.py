@@ -14,6 +14,7 @@ from optgap.errors import InputError
 
 Lines = Iterator[tuple[int, list[str]]]
 
+_XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _NAMES = ("instance", "method", "solution")
 _BLANKS = {"", "-", "na", "n/a", "nan", "null", "none"}
 _GROUPED = {
@@ -58,12 +59,17 @@ class TableRow:
         return value
 
 
+def is_workbook(path: Path) -> bool:
+    """Whether a file is one of Excel's, old or new."""
+    return read_bytes(path).startswith((_XLSX, _XLS))
+
+
 def read_table(path: Path, required: Sequence[str]) -> list[TableRow]:
     """The rows below the first line that names all the `required` columns, in CSV or Excel."""
     candidates: Iterable[tuple[Lines, str | None]]
-    if (raw := read_bytes(path)).startswith(b"PK\x03\x04"):
+    if (raw := read_bytes(path)).startswith(_XLSX):
         candidates = ((sheet, ".") for sheet in _sheets(raw, path))
-    elif raw.startswith(b"\xd0\xcf\x11\xe0"):
+    elif raw.startswith(_XLS):
         raise InputError("is in Excel's old format; save it as .xlsx or CSV", path)
     else:
         text = read_text(path)

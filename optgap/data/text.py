@@ -84,12 +84,18 @@ def _decode(raw: bytes, path: Path) -> str:
 
 def ascii_digits(text: str) -> str:
     """Persian, Arabic and full-width digits, signs and spaces as their ASCII twins."""
-    return text.translate(_TO_ASCII)
+    return text if text.isascii() else text.translate(_TO_ASCII)
 
 
 def parse_number(token: str) -> float | None:
     """The value of a plain decimal number, or None. `nan`, `inf` and `1_0` are not numbers."""
     return float(token) if _NUMBER.fullmatch(token) else None
+
+
+def rounding_of(token: str) -> float:
+    """Half a unit of a number's last printed digit."""
+    mantissa, _, exponent = token.lower().partition("e")
+    return float(f"0.5e{int(exponent or 0) - len(mantissa.partition('.')[2])}")
 
 
 class Row(NamedTuple):

@@ -28,7 +28,7 @@ def read(document: Document) -> dict[str, Any] | None:
     if not header or len(header.tokens) not in (2, 3) or None in sizes:
         return None
     rows, body = document.rows, document.rows[1:]
-    jobs, machines = (_whole(header, size or 0, "a size in the header", 1) for size in sizes)
+    jobs, machines = (whole(header, size or 0, "a size in the header", 1) for size in sizes)
     if len(body) < jobs:
         raise rows[-1].error(f"the file ends after {len(body)} of the header's {jobs} jobs")
     job_rows, matrix_rows = body[:jobs], body[jobs:]
@@ -40,7 +40,7 @@ def read(document: Document) -> dict[str, Any] | None:
     has_zero = any(machine == 0 for job in parsed for op in job for machine, _ in op)
     base = 0 if has_zero and not matrix_rows else 1
     pairs = zip(job_rows, parsed, strict=True)
-    return {**fields, "jobs": [_from_zero(row, job, base, machines) for row, job in pairs]}
+    return {**fields, "jobs": [from_zero(row, job, base, machines) for row, job in pairs]}
 
 
 def _job_format(rows: list[Row], machines: int) -> Callable[[Row], Job]:
@@ -53,18 +53,19 @@ def _job_format(rows: list[Row], machines: int) -> Callable[[Row], Job]:
                 used = [machine for op in parse(row) for machine, _ in op]
             except InputError:
                 continue
-            repeats = parse is _classic_job and len(set(used)) < len(used)
+            repeats = parse is classic_job and len(set(used)) < len(used)
             fitting += 0 if max(used) > machines else 1 if repeats else 2
         return fitting
 
     # A line that visits each machine once, counting from 0, is classic even if it fits both.
     every_machine = set(map(str, range(min(machines, len(rows[0].tokens)))))
     if all(len(r.tokens) == 2 * machines and set(r.tokens[::2]) == every_machine for r in rows):
-        return _classic_job
-    return max((_flexible_job, _classic_job), key=agreement)
+        return classic_job
+    return max((_flexible_job, classic_job), key=agreement)
 
 
-def _classic_job(row: Row) -> Job:
+def classic_job(row: Row) -> Job:
+    """A line of `machine time` pairs."""
     values = row.numbers()
     if len(values) % 2:
         raise row.error(f"has {len(values)} numbers, but 'machine time' pairs need an even count")
@@ -73,12 +74,12 @@ def _classic_job(row: Row) -> Job:
 
 def _flexible_job(row: Row) -> Job:
     values = row.numbers()
-    operations = _whole(row, values[0], "the number of operations", 1)
+    operations = whole(row, values[0], "the number of operations", 1)
     job, at = [], 1
     for k in range(1, operations + 1):
         if at == len(values):
             raise row.error(f"ends after {k - 1} of its {operations} operations")
-        end = at + 1 + 2 * _whole(row, values[at], f"the number of machines of operation {k}", 1)
+        end = at + 1 + 2 * whole(row, values[at], f"the number of machines of operation {k}", 1)
         if end > len(values):
             raise row.error(f"ends inside operation {k} of {operations}")
         job.append(_pairs(row, values[at + 1 : end]))
@@ -90,23 +91,25 @@ def _flexible_job(row: Row) -> Job:
 
 
 def _pairs(row: Row, values: list[float]) -> list[tuple[int, float]]:
-    machines = [_whole(row, value, "a machine", 0) for value in values[::2]]
-    return list(zip(machines, _times(row, values[1::2]), strict=True))
+    machines = [whole(row, value, "a machine", 0) for value in values[::2]]
+    return list(zip(machines, durations(row, values[1::2]), strict=True))
 
 
-def _times(row: Row, values: list[float]) -> list[float]:
+def durations(row: Row, values: list[float]) -> list[float]:
+    """The values, which must not be negative."""
     if min(values) < 0:
         raise row.error(f"a time must not be negative, found {min(values):g}")
     return values
 
 
-def _whole(row: Row, value: float, what: str, least: int) -> int:
+def whole(row: Row, value: float, what: str, least: int) -> int:
+    """The value, which must be a whole number from `least`."""
     if value < least or not float(value).is_integer():
         raise row.error(f"{what} must be a whole number from {least}, found {value:g}")
     return int(value)
 
 
-def _from_zero(row: Row, job: Job, base: int, machines: int) -> Job:
+def from_zero(row: Row, job: Job, base: int, machines: int) -> Job:
     """The job with machines counted from 0. Of a machine listed twice the quicker time stands."""
     renumbered = []
     for alternatives in job:
@@ -126,7 +129,7 @@ def _travel(rows: list[Row], jobs: int, machines: int) -> list[list[float]]:
     expected = f"after the header's {count(jobs, 'job')} only a {places} by {places} travel matrix"
     matrix = []
     for row in rows[:places]:
-        values = _times(row, row.numbers())
+        values = durations(row, row.numbers())
         if len(values) != places:
             raise row.error(f"has {count(len(values), 'number')}, but {expected} may follow")
         matrix.append(values[1:] + values[:1])
