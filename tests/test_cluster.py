@@ -12,8 +12,11 @@ from support import COMMAND, has_ended, run_cli, stamps, wait_until
 pytest.importorskip("distributed")
 
 SLOW = """
-import random, time
+import os, pathlib, random, signal, time
 def solve(line, run):
+    if pathlib.Path.cwd().name == "elsewhere" and run.seed == 9 and not os.path.exists("stopped"):
+        pathlib.Path("stopped").touch()
+        os.kill(os.getpid(), signal.SIGTERM)
     time.sleep(0.3)
     units = [m for m, count in enumerate(line.demand) for _ in range(count)]
     return {"sequence": random.sample(units, len(units))}
@@ -45,7 +48,7 @@ def cluster(tmp_path):
             process.wait()
 
 
-def test_dask_gives_the_same_results_although_a_worker_dies_and_no_file_is_shared(
+def test_dask_gives_the_same_results_despite_a_death_an_interrupt_and_no_shared_file(
     tmp_path, cluster
 ):
     address, workers = cluster
@@ -66,6 +69,7 @@ def test_dask_gives_the_same_results_although_a_worker_dies_and_no_file_is_share
         orphans = victim.children(recursive=True)
         victim.kill()
     assert process.returncode == 0
+    assert (tmp_path / "elsewhere" / "stopped").exists()
     wait_until(lambda: all(map(has_ended, orphans)))
     one, *others = (
         pd.read_csv(tmp_path / name / "runs.csv").drop(columns="seconds")

@@ -49,11 +49,17 @@ def _options(
     """How far from optimal is a heuristic? Checked solutions, proven bounds and gap reports."""
 
 
+def _set_up_streams() -> None:
+    """No character ends in an error, and Windows redirects output as UTF-8, not its code page."""
+    utf8 = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+    for stream, encoding in ((sys.stdout, "utf-8" if utf8 else None), (sys.stderr, None)):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
 def main() -> None:
     """Exit with 0 when done, 1 on a bad result, 2 on bad input, and 130 on Ctrl-C."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    _set_up_streams()
     usual, shown = warnings.showwarning, set()
 
     def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:

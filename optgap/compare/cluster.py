@@ -1,14 +1,16 @@
 """Runs jobs on a Dask cluster. A job carries its instance and code, so no disk need be shared."""
 
 import uuid
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from optgap.compare.environment import environment
 from optgap.errors import InputError
 from optgap.registry import require_extra
+from optgap.runner.interrupts import ATTEMPTS, warn_of_interrupt
 from optgap.runner.job import Job
-from optgap.runner.pool import SHARED, run_job
+from optgap.runner.pool import SHARED, attempt_job
 from optgap.runner.result import Result
 from optgap.version import __version__
 
@@ -16,11 +18,14 @@ _CONNECT_SECONDS = 10
 _RESUBMISSIONS = 3
 
 
-def run_remotely(packed: bytes, version: str) -> tuple[Result, dict[str, Any]]:
-    """On a Dask worker: run a job in a warm process of ours, under the usual hard deadline."""
+def run_remotely(packed: bytes, version: str) -> tuple[Result, bool, dict[str, Any]]:
+    """On a Dask worker: run a job in a warm process of ours, under the usual hard deadline.
+
+    Returns the result, whether the run finished, and the machine.
+    """
     if version != __version__:
         raise RuntimeError(f"it has optgap {__version__}, and the study has {version}")
-    return run_job(Job.unpack(packed), pool=SHARED), environment()
+    return *attempt_job(Job.unpack(packed), None, SHARED), environment()
 
 
 class Cluster:
@@ -49,12 +54,14 @@ class Cluster:
 
         Dask moves the jobs of a lost worker to another. It gives up on one that has been on
         several lost workers, as on nodes that are pre-empted, so that one is submitted again.
+        So is a run that was interrupted.
         """
         from concurrent.futures import CancelledError
 
         from distributed import KilledWorker, as_completed
 
         waiting, tickets = as_completed(loop=self._client.loop), {}
+        interrupts: Counter[int] = Counter()
 
         def submit(index: int, attempt: int) -> None:
             key = f"optgap-{uuid.uuid4().hex}"
@@ -69,7 +76,7 @@ class Cluster:
         for future in waiting:
             index, attempt = tickets.pop(future.key)
             try:
-                result, machine = future.result()
+                result, finished, machine = future.result()
             except (KilledWorker, CancelledError) as error:
                 if attempt == _RESUBMISSIONS or self._client.status != "running":
                     raise self._failure(
@@ -79,7 +86,13 @@ class Cluster:
             except Exception as error:
                 raise self._failure(f"a worker cannot run the study: {error}") from None
             else:
-                on_result(index, result, machine)
+                if finished:
+                    on_result(index, result, machine)
+                else:
+                    interrupts[index] += 1
+                    warn_of_interrupt(jobs[index], result.message, interrupts[index])
+                    if interrupts[index] < ATTEMPTS:
+                        submit(index, attempt)
             future.release()
 
     def _failure(self, cause: str) -> InputError:

@@ -1,7 +1,6 @@
 """Writes into a study folder what is needed to run the same study from that folder alone."""
 
 import json
-import shlex
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ from optgap.compare.plan import Plan
 from optgap.data.files import write_atomically
 from optgap.data.reference import format_reference
 from optgap.registry import get_problem
+from optgap.runner.commands import join_command
 from optgap.runner.method import Method
 from optgap.runner.methods import with_parameters
 from optgap.sources import Source
@@ -57,7 +57,7 @@ def _written(folder: Path, method: Method) -> str | None:
         words = (
             word if isinstance(word, str) else _copy(folder, word) for word in method.arguments[0]
         )
-        return f"cmd:{shlex.join(words)}"
+        return f"cmd:{join_command(words)}"
     if method.files:
         return with_parameters(
             f"{_copy(folder, method.files[0])}:{method.arguments[1]}", method.parameters

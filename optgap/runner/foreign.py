@@ -19,6 +19,9 @@ from optgap.errors import MethodError
 from optgap.problems.base import Instance
 from optgap.registry import resolve
 from optgap.run import Refused, Run
+from optgap.runner.commands import command_line
+from optgap.runner.interrupts import describe_exit, is_interrupt
+from optgap.runner.output import decode_output
 from optgap.sources import Source, import_source, locate
 
 
@@ -81,7 +84,8 @@ def call_pickled(payload: bytes, instance: Instance, run: Run, /) -> None:
 def call_command(words: tuple[str | Source, ...], instance: Instance, run: Run, /) -> None:
     """The method `cmd:COMMAND`. The program runs on while we check, so the clock does too."""
     limit, keys = run.time_limit or 0.0, resolve(run.problem.solution).model_fields.keys()
-    with tempfile.TemporaryDirectory(prefix="optgap-") as folder:
+    # Windows cannot remove a file that a child of the program still has open.
+    with tempfile.TemporaryDirectory(prefix="optgap-", ignore_cleanup_errors=True) as folder:
         with run.clock.stopped("imports"):
             file = Path(folder, "instance.json")
             file.write_text(format_json(instance.to_dict()), encoding="utf-8")
@@ -89,7 +93,9 @@ def call_command(words: tuple[str | Source, ...], instance: Instance, run: Run, 
             command = [fill(w, values) if isinstance(w, str) else str(locate(w)) for w in words]
         run.clock.free_checking = False
         try:
-            process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE)
+            process = subprocess.Popen(
+                command_line(command), stdin=subprocess.DEVNULL, stdout=subprocess.PIPE
+            )
         except OSError as error:
             raise MethodError(f"cannot start '{command[0]}': {error.strerror}") from None
         assert process.stdout
@@ -101,7 +107,8 @@ def call_command(words: tuple[str | Source, ...], instance: Instance, run: Run, 
                 else:
                     sys.stderr.buffer.write(line[-4096:])
     if process.returncode:
-        raise MethodError(f"the program ended with exit code {process.returncode}")
+        cause = f"the program ended with {describe_exit(process.returncode)}"
+        raise KeyboardInterrupt(cause) if is_interrupt(process.returncode) else MethodError(cause)
 
 
 def fill(text: str, values: Mapping[str, Any]) -> str:
@@ -114,5 +121,5 @@ def fill(text: str, values: Mapping[str, Any]) -> str:
 def _parsed(line: bytes) -> dict[str, Any]:
     with suppress(ValueError, RecursionError):
         if line.lstrip(b"\xef\xbb\xbf \t").startswith(b"{"):
-            return json.loads(line)
+            return json.loads(decode_output(line).lstrip("\ufeff"))
     return {}

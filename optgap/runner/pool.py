@@ -1,17 +1,19 @@
 """Runs jobs: one at a time for the API, or many at once for a study."""
 
 import atexit
+import queue
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from optgap.run import Event
+from optgap.runner.interrupts import ATTEMPTS, warn_of_interrupt
 from optgap.runner.job import InterruptedJob, Job, execute
 from optgap.runner.recorder import Recorder
 from optgap.runner.result import Result
-from optgap.runner.worker import Worker
+from optgap.runner.worker import InterruptedWorkerError, Worker
 
 Watcher = Callable[[Job, Event], None]
 """Sees every event, for a progress display. It may be called from any thread."""
@@ -70,6 +72,11 @@ atexit.register(SHARED.close)
 
 def run_job(job: Job, watch: Watcher | None = None, pool: Pool | None = None) -> Result:
     """Run one job. Outside a pool our heuristics run right here, as they keep their own time."""
+    return attempt_job(job, watch, pool)[0]
+
+
+def attempt_job(job: Job, watch: Watcher | None, pool: Pool | None) -> tuple[Result, bool]:
+    """`run_job`, and whether the run finished. If its worker was interrupted, it is an `error`."""
     recorder, note, log = Recorder(job), "", ""
 
     def emit(event: Event) -> None:
@@ -88,7 +95,9 @@ def run_job(job: Job, watch: Watcher | None = None, pool: Pool | None = None) ->
         if isinstance(interrupt, InterruptedJob):
             recorder(interrupt.spent)
         raise InterruptedRun(recorder.result("interrupted")) from None
-    return replace(recorder.result(note), log=log)
+    except InterruptedWorkerError as interrupt:
+        return replace(recorder.result(), message=str(interrupt)), False
+    return replace(recorder.result(note), log=log), True
 
 
 def run_jobs(
@@ -101,19 +110,24 @@ def run_jobs(
     """Run the jobs side by side, and hand each result with its index to `on_result` at once.
 
     An interrupt, or a failure of `on_result`, ends the runs under way without reporting them.
+    A run whose worker is interrupted starts again, and after `ATTEMPTS` is left unreported.
     A pool that is `lent` stays warm for the next call.
     """
     pool, stopping = lent or Pool(), threading.Event()
 
     def work(index: int) -> None:
-        result = run_job(jobs[index], watch, pool)
-        if not stopping.is_set():
-            on_result(index, result)
+        for attempt in range(1, ATTEMPTS + 1):
+            result, finished = attempt_job(jobs[index], watch, pool)
+            if stopping.is_set():
+                return
+            if finished:
+                on_result(index, result)
+                return
+            warn_of_interrupt(jobs[index], result.message, attempt)
 
     with ThreadPoolExecutor(workers) as threads:
         try:
-            for future in as_completed([threads.submit(work, i) for i in range(len(jobs))]):
-                future.result()
+            _wait_for([threads.submit(work, i) for i in range(len(jobs))])
         except BaseException:
             stopping.set()
             threads.shutdown(wait=False, cancel_futures=True)
@@ -121,3 +135,15 @@ def run_jobs(
             raise
     if lent is None:
         pool.close()
+
+
+def _wait_for(futures: Sequence[Future[None]]) -> None:
+    """Wait for all, or raise the first failure. On Windows, Ctrl-C is seen only between waits."""
+    done: queue.SimpleQueue[Future[None]] = queue.SimpleQueue()
+    for future in futures:
+        future.add_done_callback(done.put)
+    left = len(futures)
+    while left:
+        with suppress(queue.Empty):
+            done.get(timeout=0.2).result()
+            left -= 1

@@ -8,6 +8,7 @@ import os
 import shutil
 import signal
 import sys
+import time
 from contextlib import suppress
 
 
@@ -23,20 +24,31 @@ def kill_descendants(pid: int) -> None:
 
 def kill_tree(pid: int) -> None:
     """Kill a process that leads its own group, the group, and its descendants."""
-    posix = sys.platform != "win32"
-    with suppress(OSError):
-        if posix:
-            os.kill(pid, signal.SIGSTOP)  # so that it starts no more
-    kill_descendants(pid)
-    with suppress(OSError):
-        if posix:
-            os.killpg(pid, signal.SIGKILL)
-        else:
+    if sys.platform == "win32":
+        kill_descendants(pid)  # in a venv, the worker itself is the child of a launcher
+        with suppress(OSError):
             os.kill(pid, signal.SIGTERM)
+    else:
+        with suppress(OSError):
+            os.kill(pid, signal.SIGSTOP)  # so that it starts no more
+        kill_descendants(pid)
+        with suppress(OSError):
+            os.killpg(pid, signal.SIGKILL)
+
+
+def remove_folder(folder: str) -> None:
+    """Remove a folder. Windows refuses for as long as a dying process has a file in it open."""
+    for _ in range(40):
+        shutil.rmtree(folder, ignore_errors=True)
+        if not os.path.exists(folder):  # noqa: PTH110 (pathlib would slow the start)
+            return
+        time.sleep(0.05)
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
     sys.stdin.buffer.read()
     kill_tree(int(sys.argv[1]))
-    shutil.rmtree(sys.argv[2], ignore_errors=True)
+    remove_folder(sys.argv[2])

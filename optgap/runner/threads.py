@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 
+from optgap.errors import MethodError
 from optgap.front import FrontPoint, with_point
 from optgap.run import SEED_STRIDE
 from optgap.runner.job import Job
@@ -19,6 +20,8 @@ def run_threaded(job: Job, watch: Watcher | None = None) -> Result:
     jobs = [replace(job, seed=job.seed + SEED_STRIDE * i, threads=1) for i in range(job.threads)]
     results: dict[int, Result] = {}
     run_jobs(jobs, job.threads, results.__setitem__, watch)
+    if len(results) < job.threads:
+        raise MethodError("a search was interrupted each time that it was started")
     ordered = [results[i] for i in range(job.threads)]
     if ordered[0].sense == "max":
         return replace(_merged([result.mirrored() for result in ordered]).mirrored(), seed=job.seed)

@@ -4,17 +4,19 @@ import ast
 import hashlib
 import inspect
 import os
-import shlex
 import shutil
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from optgap.errors import InputError, suggest
+from optgap.runner.commands import WINDOWS, join_command, split_command
 from optgap.runner.method import Method
 from optgap.sources import MAX_SHIPPED, Source, parse, read_source
 
 _FOREIGN = "optgap.runner.foreign"
+_RUNNABLE = (".com", ".exe", ".bat", ".cmd")
+"""What Windows can start without a shell."""
 
 
 def from_file(label: str, file: str, name: str, given: Mapping[str, Any], base: Path) -> Method:
@@ -41,19 +43,19 @@ def from_file(label: str, file: str, name: str, given: Mapping[str, Any], base: 
 def from_command(label: str, base: Path) -> Method:
     """`cmd:COMMAND`. Each word that names a file is hashed, and travels with the job."""
     try:
-        words = shlex.split(label.removeprefix("cmd:"), posix=os.name == "posix")
+        words = split_command(label.removeprefix("cmd:"))
     except ValueError as error:
         raise InputError(str(error).lower(), f"method '{label}'") from None
     if not words:
         raise InputError("names no command", f"method '{label}'")
-    program = base / words[0] if Path(words[0]).name != words[0] else None
-    if not shutil.which(program.absolute() if program else words[0]):
+    program, on_path = _find_program(words[0], base)
+    if program is None:
         raise InputError(f"'{words[0]}' is not a program that can be run here", f"method '{label}'")
     command: list[str | Source] = []
     digest = hashlib.sha256()
     for i, word in enumerate(words):
-        path = base / word
-        is_file = (i > 0 or program) and os.path.isfile(path)  # noqa: PTH113 (any word is safe)
+        path = base / word if i else program
+        is_file = (i > 0 or not on_path) and os.path.isfile(path)  # noqa: PTH113 (any word is safe)
         # A program named by its full path is an installed one, which cannot be moved alone.
         travels = (
             is_file
@@ -71,12 +73,29 @@ def from_command(label: str, base: Path) -> Method:
     target = f"{_FOREIGN}:call_command"
     return Method(
         label,
-        f"cmd:{shlex.join(words)}",
+        f"cmd:{join_command(words)}",
         "user",
         target,
         (tuple(command),),
         source=digest.hexdigest()[:20],
     )
+
+
+def _find_program(word: str, base: Path) -> tuple[Path | None, bool]:
+    """The program's file, and whether it was found on PATH.
+
+    Windows also looks for a bare name in the current folder, and lets `.exe` or `.bat` be left out.
+    """
+    bare = Path(word).name == word
+    if WINDOWS:
+        complete = word.lower().endswith(_RUNNABLE)
+        for name in [word] if complete else [word + suffix for suffix in _RUNNABLE]:
+            if os.path.isfile(base / name):  # noqa: PTH113
+                return base / name, False
+    elif not bare:
+        return base / word if shutil.which((base / word).absolute()) else None, False
+    found = shutil.which(word) if bare else None
+    return Path(found) if found else None, True
 
 
 def from_function(function: Callable[..., Any]) -> Method:

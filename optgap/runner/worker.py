@@ -4,7 +4,6 @@ import math
 import os
 import pickle
 import queue
-import signal
 import subprocess
 import sys
 import tempfile
@@ -12,11 +11,13 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import IO
+from typing import IO, Any
 
 from optgap.run import ClockState, Event, Finished
 from optgap.runner import reaper
-from optgap.runner.job import Job
+from optgap.runner.interrupts import EXIT_CODE, describe_exit, is_interrupt
+from optgap.runner.job import InterruptedJob, Job
+from optgap.runner.output import decode_output
 from optgap.solvers.locate import THREADS_VARIABLE
 
 END_OF_LOG = b"\0optgap: end of log\0"
@@ -27,6 +28,20 @@ _USERS_OFF_CLOCK_SECONDS = 60.0
 """How long one import, compilation or check may take before the worker counts as hung."""
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_TEMPORARY_FOLDER = ("TMPDIR", "TEMP", "TMP")
+
+# Ctrl-C goes to all processes of a terminal or console, and must reach the supervisor alone.
+_OWN_SESSION: dict[str, Any]
+if sys.platform == "win32":
+    _OWN_SESSION = {
+        "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
+    }
+else:
+    _OWN_SESSION = {"start_new_session": True}
+
+
+class InterruptedWorkerError(Exception):
+    """The worker, or a program that it ran, was told to stop before the run had ended."""
 
 
 def grace(time_limit: float) -> float:
@@ -43,7 +58,7 @@ class Worker:
             **os.environ,
             **dict.fromkeys(_ONE_THREAD, "1"),
             "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
-            "TMPDIR": scratch,
+            **dict.fromkeys(_TEMPORARY_FOLDER, scratch),
             THREADS_VARIABLE: str(threads),
         }
         self._process = subprocess.Popen(
@@ -52,7 +67,7 @@ class Worker:
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             env=environment,
-            start_new_session=True,
+            **_OWN_SESSION,
         )
         self._reaper = subprocess.Popen(
             [sys.executable, "-P", reaper.__file__, str(self._process.pid), scratch],
@@ -60,12 +75,14 @@ class Worker:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             env=environment,
-            start_new_session=True,
+            **_OWN_SESSION,
         )
         self._events: queue.SimpleQueue[Event | None] = queue.SimpleQueue()
         self._last_output = b""
         self._log_ended = threading.Event()
         self._closing = threading.Lock()
+        self._killed = False
+        self._clock, self._since = ClockState(0.0, "start-up"), time.monotonic()
         self._readers = [
             threading.Thread(target=read, args=(stream,), daemon=True)
             for read, stream in (
@@ -82,7 +99,22 @@ class Worker:
         return self._process.poll() is None
 
     def run(self, job: Job, emit: Callable[[Event], None]) -> str:
-        """Pass the job's events on, the last being `Finished`. Returns a note if it was killed."""
+        """Pass the job's events on, the last being `Finished`. Returns a note if it was killed.
+
+        An interrupt here raises `InterruptedJob`, and one of the worker `InterruptedWorkerError`.
+        """
+        self._clock, self._since = ClockState(0.0, "start-up"), time.monotonic()
+        try:
+            return self._supervise(job, emit)
+        except KeyboardInterrupt:
+            raise InterruptedJob(Finished(self._seconds(), 0, {}), "") from None
+
+    def _seconds(self) -> float:
+        """The time on the run's clock."""
+        running = 0.0 if self._clock.reason else time.monotonic() - self._since
+        return self._clock.seconds + running
+
+    def _supervise(self, job: Job, emit: Callable[[Event], None]) -> str:
         assert self._process.stdin
         self._last_output = b""
         self._log_ended.clear()
@@ -90,20 +122,15 @@ class Worker:
             self._process.stdin.write(pickle.dumps(job.pack()))
             self._process.stdin.flush()
         limit = math.inf if job.time_limit is None else job.time_limit + grace(job.time_limit)
-        clock, since = ClockState(0.0, "start-up"), time.monotonic()
-
-        def seconds() -> float:
-            return clock.seconds + (0.0 if clock.reason else time.monotonic() - since)
-
         while True:
-            left = limit - seconds()
-            if clock.reason and left > 0:
-                users = job.method.kind == "user" and clock.reason != "compilation"
+            left, reason = limit - self._seconds(), self._clock.reason
+            if reason and left > 0:
+                users = job.method.kind == "user" and reason != "compilation"
                 patience = max(limit, _USERS_OFF_CLOCK_SECONDS) if users else _OFF_CLOCK_SECONDS
-                left = patience - (time.monotonic() - since)
+                left = patience - (time.monotonic() - self._since)
             if left <= 0:
-                stuck = f"hung in {clock.reason}" if seconds() < limit else None
-                emit(Finished(seconds(), 0, {}, stuck))
+                stuck = f"hung in {reason}" if self._seconds() < limit else None
+                emit(Finished(self._seconds(), 0, {}, stuck))
                 self.close()
                 return "killed after passing its time limit"
             try:
@@ -113,10 +140,13 @@ class Worker:
                     continue
                 event = None
             if event is None:
-                emit(Finished(seconds(), 0, {}, self._cause_of_death()))
+                seconds, (cause, interrupted) = self._seconds(), self._cause_of_death()
+                emit(Finished(seconds, 0, {}, cause))
+                if interrupted:
+                    raise InterruptedWorkerError(cause)
                 return ""
             if isinstance(event, ClockState):
-                clock, since = event, time.monotonic()
+                self._clock, self._since = event, time.monotonic()
             emit(event)
             if isinstance(event, Finished):
                 return ""
@@ -125,13 +155,14 @@ class Worker:
         """The end of what the user's method of the last job has printed."""
         if not self._log_ended.wait(timeout=2):
             self.close()  # the method has left something behind that holds the worker
-        return self._last_output.replace(END_OF_LOG, b"").decode(errors="replace")
+        return decode_output(self._last_output.replace(END_OF_LOG, b""))
 
     def close(self) -> None:
         """End the process and its children. Any thread may call it, any number of times."""
         with self._closing:
             if self._reaper.returncode is not None:
                 return
+            self._killed = True
             reaper.kill_tree(self._process.pid)
             self._reaper.communicate()
             self._process.wait()
@@ -139,15 +170,22 @@ class Worker:
                 assert self._process.stdin
                 self._process.stdin.close()
 
-    def _cause_of_death(self) -> str:
+    def _cause_of_death(self) -> tuple[str, bool]:
+        """A message, and whether the cause was an interrupt."""
+        if self._killed:  # by another thread, as when a Dask worker shuts down
+            return "interrupted: the worker process was shut down", True
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(timeout=1)
         self.close()
         self._readers[1].join(timeout=1)
         code = self._process.returncode
-        how = f"signal {-code}, {signal.strsignal(-code)}" if code < 0 else f"exit code {code}"
-        last_words = self._last_output.decode(errors="replace").strip().rpartition("\n")[2]
-        return f"the worker process died ({how})" + (f": {last_words:.300}" if last_words else "")
+        last_words = decode_output(self._last_output).strip().rpartition("\n")[2][:300]
+        if code == EXIT_CODE and last_words:
+            return f"interrupted: {last_words}", True
+        if is_interrupt(code):
+            return f"interrupted: the worker process was stopped ({describe_exit(code)})", True
+        cause = f"the worker process died ({describe_exit(code)})"
+        return f"{cause}: {last_words}" if last_words else cause, False
 
     def _read_events(self, stream: IO[bytes]) -> None:
         with stream, suppress(EOFError, OSError, pickle.UnpicklingError):
