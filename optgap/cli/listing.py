@@ -58,7 +58,9 @@ def _solvers() -> Lines:
 
     for name, solver in SOLVERS.items():
         models = "linear and nonlinear models" if solver.nonlinear else "linear models"
-        state = "installed" if solver.is_available() else f"missing: {solver.remedy}"
+        state = "installed"
+        if not solver.is_available():
+            state = "; ".join(filter(None, (f"missing: {solver.remedy}", solver.obstacle())))
         yield name, f"{solver.summary}, for {models}; {state}"
 
 
