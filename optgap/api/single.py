@@ -37,7 +37,10 @@ def register(path: FilePath) -> str:
 
 
 def load(source: InstanceSource, /, **changes: Any) -> Instance:
-    """An instance from a file, a built-in name or a mapping. Keywords override its fields."""
+    """An instance from a file, a built-in name or a mapping. Keywords override its fields.
+
+    `FILE#NAME` or `FILE#NUMBER` picks one from a file of several.
+    """
     return load_instance(source, changes)
 
 
@@ -80,7 +83,7 @@ def solve(
 
 
 def check(instance: InstanceSource, solution: SolutionSource | Result) -> Check:
-    """Cost a solution and name each rule that it breaks."""
+    """Cost a solution and name each rule that it breaks. A file may be JSON, `.sol` or `.sln`."""
     loaded = load_instance(instance)
     parsed = load_solution(loaded, _unwrapped(solution))
     return resolve(get_problem(loaded.problem).check)(loaded, parsed)

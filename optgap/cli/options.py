@@ -9,7 +9,10 @@ import typer
 import optgap
 
 InstanceName = Annotated[
-    str, typer.Argument(metavar="INSTANCE", help="A file, or the name of a built-in instance.")
+    str,
+    typer.Argument(
+        metavar="INSTANCE", help="A file, FILE#NAME in a file of several, or a built-in name."
+    ),
 ]
 Changes = Annotated[
     list[str] | None,

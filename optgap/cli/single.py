@@ -20,7 +20,10 @@ from optgap.cli.options import (
 )
 
 SolutionFile = Annotated[
-    Path, typer.Argument(metavar="SOLUTION", help="A solution, or the output of 'solve --json'.")
+    Path,
+    typer.Argument(
+        metavar="SOLUTION", help="JSON, the output of 'solve --json', a .sol or a QAPLIB .sln."
+    ),
 ]
 
 

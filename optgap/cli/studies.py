@@ -47,7 +47,10 @@ def compare(
     ] = None,
     workers: Workers = None,
     reference: Annotated[
-        Path | None, typer.Option(metavar="CSV", help="Published bounds: instance, lower, upper.")
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Published bounds: a table of instance, lower, upper, or a .solu."
+        ),
     ] = None,
     imports: Annotated[
         list[Path] | None,

@@ -10,8 +10,8 @@ from typing import Any
 from optgap.compare.plan import Plan, Task, digest
 from optgap.data.json_text import looks_like_json, parse_json
 from optgap.data.reference import reference_name
+from optgap.data.solutions import read_solution
 from optgap.data.tables import TableRow, read_table
-from optgap.data.text import read_text
 from optgap.errors import InputError, InputWarning, count, suggest
 from optgap.problems.base import Instance
 from optgap.registry import get_problem
@@ -94,13 +94,13 @@ def _seed(row: TableRow, default: int) -> int:
     return default if seed is None else int(seed)
 
 
-def _solution(row: TableRow) -> Any:
-    """The cell holds JSON, or the path of a JSON file from the table's folder."""
+def _solution(row: TableRow, instance: Instance) -> Any:
+    """The cell holds JSON, or the path of a solution file from the table's folder."""
     cell = row.text("solution")
     try:
         if not cell or looks_like_json(cell):
             return parse_json(cell) if cell else None
-        return parse_json(read_text(row.file.parent / cell), row.file.parent / cell)
+        return read_solution(instance, row.file.parent / cell)
     except InputError as error:
         raise row.error(str(error), "solution") from None
 
@@ -109,7 +109,7 @@ def _import(
     row: TableRow, instance: Instance, key: str, label: str, seed: int
 ) -> tuple[Task, Result]:
     sign = get_problem(instance.problem).sign(instance)
-    objective, solution = row.number("objective"), _solution(row)
+    objective, solution = row.number("objective"), _solution(row, instance)
     bound, seconds = row.number("lower_bound" if sign > 0 else "upper_bound"), row.number("seconds")
     if seconds is not None and seconds < 0:
         raise row.error("must not be negative", "seconds")

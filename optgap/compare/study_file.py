@@ -14,7 +14,7 @@ from pydantic import Field
 from optgap.compare.plan import MAX_RUNS, Design, Entrant, Subject, seed_list
 from optgap.data.generate import generate_instance
 from optgap.data.json_text import MAX_DEPTH
-from optgap.data.load import builtin_names, instance_files, load_instance, load_instances
+from optgap.data.load import builtin_names, load_among, load_instance, load_instances, split_choice
 from optgap.data.reference import read_reference
 from optgap.data.text import ascii_digits, read_text
 from optgap.errors import InputError, suggest
@@ -110,13 +110,13 @@ def _instances(item: Any, base: Path) -> list[Instance]:
     if not isinstance(item, str):
         raise InputError("expected a name, a path, a pattern or a table with 'generate'")
     path = base / Path(item).expanduser()
-    if path.exists() or not glob.has_magic(item):
+    if path.exists() or split_choice(path)[1] is not None or not glob.has_magic(item):
         return load_instances([item if item in builtin_names() and not path.is_file() else path])
     pattern = str(Path(glob.escape(str(base))) / Path(item).expanduser())
-    files = instance_files(map(Path, glob.glob(pattern, recursive=True)))  # noqa: PTH207
-    if not files:
+    instances = load_among(map(Path, glob.glob(pattern, recursive=True)))  # noqa: PTH207
+    if not instances:
         raise InputError(f"no instance file matches '{item}'")
-    return load_instances(files)
+    return instances
 
 
 def _generated(table: dict[str, Any]) -> list[Instance]:

@@ -1,15 +1,17 @@
 """Instances and solutions from files, folders, built-in names and mappings."""
 
 import os
-import re
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from optgap.data.folders import instance_files
 from optgap.data.json_text import looks_like_json, parse_json
-from optgap.data.text import Document, read_text
+from optgap.data.solutions import read_solution
+from optgap.data.text import Document, ascii_digits, read_text
 from optgap.errors import InputError, InputWarning
 from optgap.problems.base import Instance, Solution
 from optgap.problems.validation import validate
@@ -19,8 +21,11 @@ InstanceSource = Instance | Mapping[str, Any] | str | os.PathLike[str]
 SolutionSource = Solution | Mapping[str, Any] | str | os.PathLike[str]
 
 _BUILTIN = Path(__file__).parent / "builtin"
-_COMPANIONS = {".csv", ".tsv", ".xlsx", ".md", ".toml", ".py", ".html", ".pdf", ".png", ".svg"}
-_COMPANION_NAMES = re.compile(r"\.|readme|licen[cs]e|thumbs\.db|desktop\.ini", re.IGNORECASE)
+_LISTED = 100
+
+
+class _UnknownFormatError(InputError):
+    """No reader knows the file, as opposed to one that a reader finds damaged."""
 
 
 def builtin_names() -> list[str]:
@@ -34,14 +39,16 @@ def load_instance(source: InstanceSource, changes: Mapping[str, Any] | None = No
         return _build(source.to_dict(), changes) if changes else source
     if isinstance(source, Mapping):
         return _build(source, changes)
-    path = _locate(source)
+    path, found = _read_source(source)
+    if len(found) == 1:
+        return _build(found[0][1], changes, found[0][0])
     if path.is_dir():
-        files = _instance_files(path)
-        if len(files) > 1:
-            cause = f"holds {len(files)} instances; name one, or use 'compare' for them all"
-            raise InputError(cause, path)
-        path = files[0]
-    return _build(_read_fields(path), changes, path)
+        raise InputError(
+            f"holds {len(found)} instances; name one, or use 'compare' for them all", path
+        )
+    names = [fields["name"] for _, fields in found]
+    cause = f"holds {len(found)} instances; use 'compare' for them all, or name one"
+    raise InputError(f"{cause}, as in '{path.name}#{names[0]}': {_choices(names)}", path)
 
 
 def load_builtin(name: str) -> Instance:
@@ -52,28 +59,69 @@ def load_builtin(name: str) -> Instance:
 def load_instances(
     sources: Iterable[InstanceSource], changes: Mapping[str, Any] | None = None
 ) -> list[Instance]:
-    """All the instances, with each folder standing for the instance files in it."""
-    expanded: list[InstanceSource] = []
+    """All the instances, with a folder or a file of several standing for those in it."""
+    instances = []
     for source in sources:
-        if isinstance(source, str | os.PathLike) and _locate(source).is_dir():
-            expanded += _instance_files(Path(source))
+        if isinstance(source, str | os.PathLike):
+            instances += [_build(fields, changes, file) for file, fields in _read_source(source)[1]]
         else:
-            expanded.append(source)
-    return [load_instance(source, changes) for source in expanded]
+            instances.append(load_instance(source, changes))
+    return instances
+
+
+def load_among(paths: Iterable[Path]) -> list[Instance]:
+    """The instances among files that were not named one by one, such as a pattern's matches."""
+    return [_build(fields, None, file) for file, fields in _read_among(paths)]
 
 
 def load_solution(instance: Instance, source: SolutionSource) -> Solution:
-    """A bare solution, or the one under the `solution` key of any object."""
+    """A bare solution, the one under the `solution` key of any object, or one from a file."""
     file = None
     data: Any = source
     if isinstance(source, str | os.PathLike):
         file = Path(source)
-        data = parse_json(read_text(file), file)
+        data = read_solution(instance, file)
     if isinstance(data, Mapping) and "solution" in data:
         data = data["solution"]
         if data is None:
             raise InputError("is null: the run found no solution", file, "solution")
     return validate(resolve(get_problem(instance.problem).solution), data, file)
+
+
+def split_choice(source: str | os.PathLike[str]) -> tuple[str, str | None]:
+    """`FILE#NAME` as its two parts, unless a file is called just that."""
+    name = os.fspath(source)
+    file, mark, choice = name.rpartition("#")
+    # Unlike `Path`, `os.path` takes a name that the system refuses as one that does not exist.
+    chooses = mark and os.path.isfile(file) and not os.path.exists(name)  # noqa: PTH110, PTH113
+    return (file, choice) if chooses else (name, None)
+
+
+def _read_source(source: str | os.PathLike[str]) -> tuple[Path, list[tuple[Path, dict[str, Any]]]]:
+    """The path that a source names, and the file and fields of each instance that it stands for."""
+    name, choice = split_choice(source)
+    path = _locate(name)
+    if path.is_dir():
+        if found := _read_among(path.iterdir()):
+            return path, found
+        raise InputError("holds no instance file", path)
+    held = _read_file(path)
+    return path, [(path, f) for f in (held if choice is None else [_chosen(held, choice, path)])]
+
+
+def _chosen(held: list[dict[str, Any]], choice: str, path: Path) -> dict[str, Any]:
+    """An instance by its name, or by its place in the file, counted from 1."""
+    names = [str(fields["name"]) for fields in held]
+    wanted = ascii_digits(choice).strip().casefold()
+    for keys in ([name.casefold() for name in names], [str(i + 1) for i in range(len(held))]):
+        if wanted in keys:
+            return held[keys.index(wanted)]
+    raise InputError(f"holds no instance '{choice[:40]}'; choose {_choices(names)}", path)
+
+
+def _choices(names: list[str]) -> str:
+    listed = ", ".join(names[:_LISTED]) + (", ..." if len(names) > _LISTED else "")
+    return f"{listed}, or a number from 1 to {len(names)}"
 
 
 def _locate(source: str | os.PathLike[str]) -> Path:
@@ -90,64 +138,52 @@ def _locate(source: str | os.PathLike[str]) -> Path:
     raise InputError(f"no such file, folder or built-in instance; {hint}", name)
 
 
-def _instance_files(folder: Path) -> list[Path]:
-    if files := instance_files(folder.iterdir()):
-        return files
-    raise InputError("holds no instance file", folder)
+def _read_among(paths: Iterable[Path]) -> list[tuple[Path, dict[str, Any]]]:
+    """A file in no known format is passed over with a warning. A damaged instance is an error."""
+    found, unknown = [], []
+    for path in instance_files(paths):
+        try:
+            found += [(path, fields) for fields in _read_file(path)]
+        except _UnknownFormatError as error:
+            unknown.append(error)
+    if unknown and not found:
+        raise unknown[0]
+    for refusal in unknown:
+        warnings.warn(f"{refusal}, so the file is left out", InputWarning, stacklevel=2)
+    return found
 
 
-def instance_files(paths: Iterable[Path]) -> list[Path]:
-    """The files in natural order, less tables, notes and solutions."""
-    files = [
-        path
-        for path in paths
-        if path.is_file()
-        and path.suffix.lower() not in _COMPANIONS
-        and not _COMPANION_NAMES.match(path.name)
-        and not _is_solution(path)
-    ]
-    return sorted(files, key=lambda path: natural_order(str(path)))
-
-
-def natural_order(name: str) -> list[Any]:
-    """A sort key that puts `case2` before `case10`."""
-    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d{1,18})", name))]
-
-
-def _is_solution(path: Path) -> bool:
-    with warnings.catch_warnings(action="ignore", category=InputWarning):
-        text = read_text(path)
-    data = parse_json(text, path) if looks_like_json(text) else None
-    if not isinstance(data, dict) or not data:
-        return False
-    if "solution" in data or "problem" in data:
-        return "solution" in data
-    return any(data.keys() <= resolve(p.solution).model_fields.keys() for p in problems().values())
-
-
-def _read_fields(path: Path) -> dict[str, Any]:
-    """The fields of an instance, from whichever format the content shows."""
+def _read_file(path: Path) -> list[dict[str, Any]]:
+    """The named fields of each instance in a file, from whichever format the content shows."""
     text = read_text(path)
-    fields = parse_json(text, path) if looks_like_json(text) else _read_public_format(text, path)
-    if not isinstance(fields, dict):
+    held = [parse_json(text, path)] if looks_like_json(text) else _read_public_format(text, path)
+    if not isinstance(held[0], dict):
         raise InputError("expected a JSON object with a 'problem' key", path)
-    return {**fields, "name": fields.get("name") or Path(path.name.removesuffix(".gz")).stem}
+    stem = Path(path.name.removesuffix(".gz")).stem
+    if len(held) == 1:
+        return [{**held[0], "name": held[0].get("name") or stem}]
+    names = Counter(fields.get("name") for fields in held)
+    for place, fields in enumerate(held, start=1):
+        if not (name := fields.get("name")) or names[name] > 1:
+            fields["name"] = f"{name or stem}-{place}"
+    return held
 
 
-def _read_public_format(text: str, path: Path) -> dict[str, Any]:
-    document = Document(text)
+def _read_public_format(text: str, path: Path) -> list[dict[str, Any]]:
+    document = Document(text, path)
     if not document.header:
-        raise InputError("holds nothing but comments", path)
+        raise _UnknownFormatError("holds nothing but comments", path)
     for problem in problems().values():
         for reader in problem.readers:
             try:
-                fields = resolve(reader)(document)
+                found = resolve(reader)(document)
             except InputError as error:
                 raise InputError(error.cause, path, error.place) from None
-            if fields is not None:
-                return {"problem": problem.name, **fields}
+            if found:
+                held = found if isinstance(found, list) else [found]
+                return [{"problem": problem.name, **fields} for fields in held]
     cause = "this is neither JSON nor the header of a known instance format"
-    raise InputError(cause, path, f"line {document.header.line}")
+    raise _UnknownFormatError(cause, path, f"line {document.header.line}")
 
 
 def _build(

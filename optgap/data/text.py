@@ -72,6 +72,8 @@ def _decode(raw: bytes, path: Path) -> str:
         if encoding or 0 in raw:
             cause = f"is not valid {encoding} text" if encoding else "is not a text file"
             raise InputError(cause, path, f"byte {error.start}") from None
+    if re.search(rb"(?i)encoding=.?ISO-8859-1\b", raw[:100]):  # as CPLEX begins its files
+        return raw.decode("latin-1")
     # Numbers read alike in all code pages. Words wholly outside ASCII point to Persian or Arabic.
     page = "1256" if re.search(rb"[\x80-\xff]{3}", raw) else "1252"
     warnings.warn(
@@ -123,8 +125,14 @@ class Row(NamedTuple):
 class Document:
     """A file's text, for the readers of text formats."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, file: object = None) -> None:
         self.text = text
+        self.file = file
+
+    def warn(self, cause: str, line: int | None = None) -> None:
+        """Say what was assumed in reading, in the form of an error's message."""
+        message = InputError(cause, self.file, f"line {line}" if line else None)
+        warnings.warn(str(message), InputWarning, stacklevel=2)
 
     def _rows(self) -> Iterator[Row]:
         for number, line in enumerate(io.StringIO(self.text), start=1):

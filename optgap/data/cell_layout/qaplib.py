@@ -4,10 +4,13 @@ The instance has one period and one cell. B gives the distances between slots, a
 A is a product of two steps.
 """
 
+import re
 from typing import Any
 
-from optgap.data.text import Document, parse_number
-from optgap.problems.cell_layout.model import MAX_PLACES
+from optgap.data.solutions import Stated
+from optgap.data.text import Document, Row, parse_number
+from optgap.errors import count
+from optgap.problems.cell_layout.model import MAX_PLACES, Floorplan
 
 
 def read(document: Document) -> dict[str, Any] | None:
@@ -50,3 +53,36 @@ def read(document: Document) -> dict[str, Any] | None:
             for i, j, flow in pairs
         ],
     }
+
+
+def read_solution(document: Document, plan: Floorplan) -> Stated | None:
+    """A `.sln` file: `n`, the cost, then the slot of each machine. None if it opens otherwise."""
+    rows = [
+        Row(row.line, tokens)
+        for row in document.rows
+        if (tokens := re.findall(r"[^\s,;]+", " ".join(row.tokens)))
+    ]
+    if not rows or parse_number(rows[0].tokens[0]) is None:
+        return None
+    n, routes = plan.machines, [product.operations for product in plan.products]
+    choices = any(len(options) > 1 for route in routes for options in route)
+    if choices or (plan.periods, plan.cells, plan.slots) != (1, 1, n):
+        raise rows[0].error("a permutation solves only a QAPLIB instance; this one needs JSON")
+    size, *values = (value for row in rows for value in row.numbers())
+    if size != n:
+        raise rows[0].error(f"is for the size {size:g}, but the instance has {n}")
+    if len(values) != n + 1:
+        found = count(len(values), "number")
+        raise rows[-1].error(f"has {found} after the size, but needs the cost and {n} places")
+    base = 0 if 0 in values[1:] else 1
+    if missing := set(range(base, n + base)) - set(values[1:]):
+        cause = f"is no permutation of {base} to {n - 1 + base}: {min(missing)} is missing"
+        raise rows[-1].error(cause)
+    slots = [int(value) - base for value in values[1:]]
+
+    def layout(order: list[int]) -> dict[str, Any]:
+        routing = [[options[0][0] for options in route] for route in routes]
+        return {"location": [[[0, slot] for slot in order]], "routing": [routing]}
+
+    cost = [token for row in rows for token in row.tokens][1]
+    return Stated(layout(slots), cost, layout(sorted(range(n), key=slots.__getitem__)))

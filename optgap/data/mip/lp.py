@@ -1,0 +1,201 @@
+"""The meaning of the sections of an LP file, in CPLEX's format and its dialects."""
+
+import math
+
+from optgap.data.mip.draft import (
+    Column,
+    Constraint,
+    Draft,
+    LineError,
+    Side,
+    Terms,
+    as_limit,
+    is_infinity,
+    unsupported,
+)
+from optgap.data.mip.lp_sections import LISTS, is_keyword, split_sections
+from optgap.data.mip.lp_tokens import RELATIONS, Sum, Tokens, is_name, is_number
+
+_SIDES: dict[str, tuple[Side, ...]] = {"<": ("upper",), ">": ("lower",), "=": ("lower", "upper")}
+_MIRRORED = {"<": ">", ">": "<", "=": "="}
+
+
+def read_lp(text: str) -> Draft:
+    """Read the text as an LP file."""
+    draft = Draft()
+    statements = {"rows": _row, "cuts": _row, "bounds": _bound, "sos": _set}
+    for section in split_sections(text, draft):
+        tokens = Tokens(section)
+        if section.kind in ("min", "max"):
+            draft.sense = section.kind
+            _objective(draft, tokens)
+        elif section.kind == "cuts":
+            draft.assume_cuts(section.line)
+        while tokens:
+            if section.kind in LISTS:
+                _declaration(draft, tokens, section.kind)
+            else:
+                statements[section.kind](draft, tokens)
+    _settle_rows(draft)
+    return draft
+
+
+def _sum(draft: Draft, tokens: Tokens, one_line: bool = False) -> Sum:
+    line, columns = tokens.line, draft.columns
+    found = tokens.sum(columns, one_line)
+    for name in found.terms:
+        if name not in columns:
+            columns[name] = Column(line)
+    return found
+
+
+def _objective(draft: Draft, tokens: Tokens) -> None:
+    if tokens.peek() == ":":
+        tokens.take()
+    line = tokens.line
+    tokens.label()
+    draft.costs, constant = _sum(draft, tokens)
+    draft.offset = constant or 0.0
+    if not math.isfinite(draft.offset):
+        raise LineError(line, "the objective's constant must be finite")
+    if tokens and tokens.peek(1) == ":":
+        cause = f"'{tokens.peek()[:40]}' follows the objective: either 'Subject To' is missing"
+        raise LineError(tokens.line, f"{cause}, or there are several objectives; a mip has one")
+    if tokens:
+        raise tokens.expected("+, - or 'Subject To'")
+
+
+def _row(draft: Draft, tokens: Tokens) -> None:
+    """`[name:] [binary = 0|1 ->] sum relation sum`, or a sum between two numbers."""
+    line, name = tokens.line, tokens.label()
+    indicator = _indicator(draft, tokens)
+    left = _sum(draft, tokens)
+    relation = tokens.relation()
+    right = _right_side(draft, tokens, named=name is not None)
+    row = Constraint(line, name or "", left.terms, indicator=indicator)
+    if not left.terms and left.constant is not None and right.terms:
+        row.terms = right.terms
+        _limit(row, _MIRRORED[relation], left.constant, right.constant)
+        if tokens.peek() in RELATIONS:
+            if tokens.relation() != relation or relation == "=":
+                raise LineError(line, "the two relations of a range must point the same way")
+            _limit(row, relation, tokens.number(), right.constant)
+    else:
+        if right.terms:
+            draft.assume(line, "variables on the right are moved left; solvers read this otherwise")
+            _subtract(row.terms, right.terms)
+        _limit(row, relation, right.constant or 0.0, left.constant)
+    if tokens.peek() in RELATIONS and tokens.line == tokens.lines[tokens.at - 1]:
+        raise LineError(tokens.line, "a row has one relation, or two with a number at each end")
+    if name is None and not row.terms and left.constant is None:
+        raise LineError(line, "a relation has nothing on its left")
+    draft.rows.append(row)
+
+
+def _right_side(draft: Draft, tokens: Tokens, named: bool) -> Sum:
+    """A number ends the row with its line, as the next row may be unnamed and begin with a sign."""
+    start = tokens.at
+    right = _sum(draft, tokens, one_line=True)
+    if tokens.at == start:
+        raise tokens.expected("a number")
+    if right.terms and tokens.peek() in ("+", "-"):
+        if not named:
+            raise LineError(tokens.line, "this may go on with the row above or not; name the rows")
+        tokens.at = start
+        right = _sum(draft, tokens)
+    same_line = tokens and tokens.line == tokens.lines[tokens.at - 1]
+    if same_line and tokens.peek() not in RELATIONS and tokens.peek(1) != ":":
+        raise tokens.expected("the end of the row")
+    return right
+
+
+def _indicator(draft: Draft, tokens: Tokens) -> tuple[str, int] | None:
+    if tokens.peek(1) != "=":
+        return None
+    arrow = tokens.peek(3) + (tokens.peek(4) if tokens.peek(3) == "<" else "")
+    if arrow in ("<->", "<-"):
+        raise unsupported(tokens.line, f"an indicator that its row switches ({arrow})")
+    if arrow != "->":
+        return None
+    line, name = tokens.line, tokens.name()
+    tokens.take()
+    if (value := tokens.number()) not in (0, 1):
+        raise LineError(line, f"the indicator '{name}' must be compared with 0 or 1")
+    tokens.take()
+    draft.column(line, name)
+    return name, int(value)
+
+
+def _limit(row: Constraint, relation: str, value: float, constant: float | None) -> None:
+    for side in _SIDES[relation]:
+        setattr(row, side, as_limit(value) - (constant or 0.0))
+
+
+def _subtract(terms: Terms, others: Terms) -> None:
+    for name, weight in others.items():
+        terms[name] = terms.get(name, 0.0) - weight
+
+
+def _bound(draft: Draft, tokens: Tokens) -> None:
+    """`name free`, or `[number relation] name [relation number]`."""
+    line, first = tokens.line, tokens.peek()
+    limits = []
+    infinite = is_infinity(first) and first not in draft.columns
+    if first in ("+", "-") or is_number(first) or infinite:
+        value = tokens.number()
+        limits.append((_MIRRORED[_bound_relation(tokens)], value))
+    name = tokens.name()
+    if not limits and tokens.peek().lower() == "free":
+        tokens.take()
+        limits = [(">", -math.inf), ("<", math.inf)]
+    elif not limits or tokens.peek() in RELATIONS:
+        limits.append((_bound_relation(tokens), tokens.number()))
+    if len(limits) == 2 and {relation for relation, _ in limits} != {"<", ">"}:
+        raise LineError(line, f"the two relations around '{name}' must point the same way")
+    if name not in draft.columns and tokens.line == line and is_name(tokens.peek()):
+        raise tokens.expected("the end of the bound")
+    for relation, value in limits:
+        for side in _SIDES[relation]:
+            draft.bound(line, name, side, value)
+
+
+def _bound_relation(tokens: Tokens) -> str:
+    if tokens.peek() not in RELATIONS:
+        before = tokens.peek(-1)[:40]
+        raise LineError(
+            tokens.lines[tokens.at - 1], f"expected <=, >=, = or 'free' after '{before}'"
+        )
+    return tokens.relation()
+
+
+def _declaration(draft: Draft, tokens: Tokens, kind: str) -> None:
+    line, name = tokens.line, tokens.name()
+    if name not in draft.columns:
+        if is_keyword(name) and tokens.at > 1 and tokens.lines[tokens.at - 2] == line:
+            raise LineError(line, f"the keyword '{name}' must begin a line")
+        draft.assume(line, f"'{{}}' is listed as {kind}, but is in no row; it is added", name)
+    setattr(draft.column(line, name), "integer" if kind == "general" else kind, True)
+
+
+def _set(draft: Draft, tokens: Tokens) -> None:
+    """`[name:] S1:: variable:weight ...`"""
+    line, name = tokens.line, tokens.label()
+    if tokens.peek(1) != "::":
+        raise tokens.expected("S1:: or S2::")
+    members = draft.open_set(line, tokens.take(), name)
+    tokens.take()
+    while tokens and "::" not in (tokens.peek(1), tokens.peek(3)):
+        line, member = tokens.line, tokens.name()
+        if tokens.peek() != ":":
+            raise tokens.expected(f"a colon and the weight of '{member}'")
+        tokens.take()
+        members.add(line, member, tokens.number())
+        draft.column(line, member)
+
+
+def _settle_rows(draft: Draft) -> None:
+    """Name the unnamed rows, and list each row's terms in the order of the variables."""
+    position = {name: at for at, name in enumerate(draft.columns)}
+    for at, row in enumerate(draft.rows):
+        row.name = row.name or f"HiGHS_R{at}"
+        row.terms = {name: row.terms[name] for name in sorted(row.terms, key=position.__getitem__)}

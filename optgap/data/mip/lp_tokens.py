@@ -1,0 +1,153 @@
+"""The tokens of a section of an LP file, and the sums that they form."""
+
+import math
+import re
+from collections.abc import Container
+from typing import NamedTuple
+
+from optgap.data.mip.draft import LineError, Terms, is_infinity, unsupported
+from optgap.data.mip.lp_sections import Section
+
+RELATIONS = {
+    **dict.fromkeys(("<", "<=", "=<", "≤"), "<"),
+    **dict.fromkeys((">", ">=", "=>", "≥"), ">"),
+    **dict.fromkeys(("=", "=="), "="),
+}
+END = "\n"
+"""The token after the last."""
+
+_DIGITS = frozenset("0123456789.")
+_NOT_NAMES = _DIGITS | frozenset("+-*/^<>=≤≥:[],;\n")
+# Within brackets a name may hold operators, as in `x[-1]`.
+_NAME = r"[^\s\d.+\-*/^<>=≤≥:\[\],;](?:[^\s+\-*^<>=≤≥:\[\](]++|\[[^\s\[\]]*+\]|\([^\s()]*+\)|\()*+"
+_TOKEN = re.compile(
+    rf"{_NAME}|(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?|<->|->|[<>=]=|=[<>]|::|\S"
+)
+_LABEL = re.compile(r"\s*+([^\s:<>=]++)\s*+:(?!:)")
+
+
+class Sum(NamedTuple):
+    """A linear expression. `constant` is None if it has no such term."""
+
+    terms: Terms
+    constant: float | None
+
+
+def is_name(token: str) -> bool:
+    """Whether a token is neither a number nor an operator."""
+    return token[0] not in _NOT_NAMES
+
+
+def is_number(token: str) -> bool:
+    """Whether a token is a number in digits."""
+    return token[0] in _DIGITS and token != "."
+
+
+class Tokens:
+    """A section's tokens, with a position among them."""
+
+    def __init__(self, section: Section) -> None:
+        self.words: list[str] = []
+        self.lines: list[int] = []
+        self.at = 0
+        for line, text in enumerate(section.body.split("\n"), section.line):
+            # A row's name is free of the rules for variables, as in `1-a: x >= 0`.
+            label = _LABEL.match(text) if ":" in text and section.kind != "sos" else None
+            found = _TOKEN.findall(text, label.end() if label else 0)
+            self.words += [label[1], ":", *found] if label else found
+            self.lines += [line] * (len(self.words) - len(self.lines))
+        self.words += [END] * 5
+        self.lines += [self.lines[-1] if self.lines else section.line] * 5
+
+    def __bool__(self) -> bool:
+        return self.words[self.at] != END
+
+    @property
+    def line(self) -> int:
+        """That of the next token."""
+        return self.lines[self.at]
+
+    def peek(self, ahead: int = 0) -> str:
+        """A token that is still to be taken."""
+        return self.words[self.at + ahead]
+
+    def take(self) -> str:
+        """The next token."""
+        self.at += 1
+        return self.words[self.at - 1]
+
+    def expected(self, what: str) -> LineError:
+        """The error for a next token that does not fit."""
+        word = self.peek()
+        if word in ("[", "^", "*"):
+            return unsupported(self.line, "quadratic terms")
+        found = "the end of the section" if word == END else f"'{word[:40]}'"
+        hint = "; write decimals with a point" if word == "," else ""
+        return LineError(self.line, f"expected {what}, found {found}{hint}")
+
+    def label(self) -> str | None:
+        """A name with its colon, if one comes next."""
+        if not self or self.peek(1) != ":":
+            return None
+        self.at += 2
+        return self.words[self.at - 2]
+
+    def name(self) -> str:
+        """A variable's name."""
+        if not is_name(self.peek()):
+            raise self.expected("a variable")
+        return self.take()
+
+    def relation(self) -> str:
+        """`<`, `>` or `=`, however it is written."""
+        if self.peek() not in RELATIONS:
+            raise self.expected("+, -, <=, >= or =")
+        return RELATIONS[self.take()]
+
+    def number(self) -> float:
+        """A number with its sign. It may be infinite."""
+        sign = self.take() if self.peek() in ("+", "-") else ""
+        if not (is_number(self.peek()) or is_infinity(self.peek())):
+            raise self.expected("a number")
+        return float(sign + self.take())
+
+    def sum(self, variables: Container[str], one_line: bool = False) -> Sum:
+        """As many terms as follow. Nearly all of a large file passes through this loop.
+
+        With `one_line` it goes on to another line only after a sign. `inf` is a number unless it
+        has a coefficient or is among the `variables`.
+        """
+        words, lines, at = self.words, self.lines, self.at
+        terms: Terms = {}
+        constant, first = None, at
+        while True:
+            begin, word, value = at, words[at], 1.0
+            if at > first and (word not in "+-" or (one_line and lines[at] != lines[at - 1])):
+                break
+            while word in "+-":
+                value = -value if word == "-" else value
+                at += 1
+                word = words[at]
+            has_number = word[0] in _DIGITS and word != "." and words[at + 1] != ":"
+            if has_number:
+                value *= float(word)
+                at += 2 if words[at + 1] == "*" and is_name(words[at + 2]) else 1
+                word = words[at]
+            stops = has_number and one_line and lines[at] != lines[at - 1]
+            if word[0] not in _NOT_NAMES and words[at + 1] != ":" and not stops:
+                at += 1
+                if not has_number and is_infinity(word) and word not in variables:
+                    constant = (constant or 0.0) + value * math.inf
+                else:
+                    terms[word] = terms[word] + value if word in terms else value
+            elif has_number:
+                constant = (constant or 0.0) + value
+            elif at > begin:
+                self.at = at
+                raise self.expected("a number or a variable")
+            else:
+                break
+        if not all(map(math.isfinite, terms.values())):
+            raise LineError(lines[first], "a coefficient must be finite")
+        self.at = at
+        return Sum(terms, constant)
