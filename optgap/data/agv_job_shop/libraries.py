@@ -1,6 +1,7 @@
 """The files of Taillard (1993) and of the OR-Library, which hold many job shops each."""
 
 import re
+from itertools import pairwise
 from typing import Any
 
 from optgap.data.agv_job_shop.formats import classic_job, durations, from_zero, whole
@@ -8,7 +9,9 @@ from optgap.data.text import Document, Row, ascii_digits, parse_number
 from optgap.errors import count
 
 _TAILLARD = re.compile(r"(?im)^[ \t]*(nb|number)\.? +of +jobs\b.*\bmachines\b")
-_OR_LIBRARY = re.compile(r"(?im)^[ \t]*instance[ \t]+\S+\s*\n[ \t]*\+{3}")
+_OR_LIBRARY = re.compile(
+    r"(?im)^[ \t]*instance[ \t]+\S+[ \t]*\n\s*+(?:.++\s*+){0,4}?\d+[ \t]+\d+[ \t]*$"
+)
 
 
 def read(document: Document) -> list[dict[str, Any]] | None:
@@ -16,7 +19,10 @@ def read(document: Document) -> list[dict[str, Any]] | None:
     opening = ascii_digits(document.text[:100_000])
     if _OR_LIBRARY.search(opening):
         starts = [_is_title(row) for row in document.rows]
-        return [_or_library(rows) for rows in _blocks(document.rows, starts)]
+        shops = [_or_library(rows) for rows in _blocks(document.rows, starts)]
+        if re.search(r"(?i)flow.?shop", opening) and all(map(_has_one_route, shops)):
+            document.warn("flow shops are read as job shops, whose jobs may overtake each other")
+        return shops
     if _TAILLARD.search(opening) and re.search(r"(?im)^\s*(processing +)?times\b", opening):
         starts = [bool(_TAILLARD.match(" ".join(row.tokens))) for row in document.rows]
         return [_taillard(rows) for rows in _blocks(document.rows, starts)]
@@ -26,7 +32,14 @@ def read(document: Document) -> list[dict[str, Any]] | None:
 def _blocks(rows: list[Row], starts: list[bool]) -> list[list[Row]]:
     """The rows of each instance. What stands before the first is an introduction."""
     firsts = [i for i, start in enumerate(starts) if start]
-    return [rows[a:b] for a, b in zip(firsts, [*firsts[1:], len(rows)], strict=True)]
+    for row in rows[: firsts[0]] if firsts else ():
+        if len(row.tokens) > 1 and _is_numeric(row):
+            raise row.error("numbers stand before the first instance's title")
+    return [rows[a:b] for a, b in pairwise([*firsts, len(rows)])]
+
+
+def _has_one_route(shop: dict[str, Any]) -> bool:
+    return len({tuple(operation[0][0] for operation in job) for job in shop["jobs"]}) == 1
 
 
 def _is_title(row: Row) -> bool:

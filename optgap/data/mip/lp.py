@@ -13,7 +13,7 @@ from optgap.data.mip.draft import (
     is_infinity,
     unsupported,
 )
-from optgap.data.mip.lp_sections import LISTS, is_keyword, split_sections
+from optgap.data.mip.lp_sections import LISTS, is_keyword, is_spaced, split_sections
 from optgap.data.mip.lp_tokens import RELATIONS, Sum, Tokens, is_name, is_number
 
 _SIDES: dict[str, tuple[Side, ...]] = {"<": ("upper",), ">": ("lower",), "=": ("lower", "upper")}
@@ -25,7 +25,7 @@ def read_lp(text: str) -> Draft:
     draft = Draft()
     statements = {"rows": _row, "cuts": _row, "bounds": _bound, "sos": _set}
     for section in split_sections(text, draft):
-        tokens = Tokens(section)
+        tokens = Tokens(section, draft, is_spaced(text))
         if section.kind in ("min", "max"):
             draft.sense = section.kind
             _objective(draft, tokens)
@@ -161,7 +161,7 @@ def _bound(draft: Draft, tokens: Tokens) -> None:
 
 def _bound_relation(tokens: Tokens) -> str:
     if tokens.peek() not in RELATIONS:
-        before = tokens.peek(-1)[:40]
+        before = tokens.previous()[:40]
         raise LineError(
             tokens.lines[tokens.at - 1], f"expected <=, >=, = or 'free' after '{before}'"
         )

@@ -31,10 +31,9 @@ _ANY = "|".join(f"(?P<{kind}>{words})" for kind, words in _KEYWORDS.items()).rep
 _TITLE = re.compile(rf"(?im)^([ \t]*+)(?:{_ANY})(?=[\s:]|$)")
 _INLINE_TITLE = re.compile(rf"(?im)(?<!\S)()(?:{_ANY})(?=[\s:]|$)")
 _COMMENT = re.compile(r"(\\\*[^\\]*\*\\)(?=([^\n]*))|/\*(?s:.*?)\*/|\\[^\n]*")
-# The comments with which HiGHS, SCIP, CPLEX, Gurobi, Pyomo and PuLP begin their files.
-_SIGNATURE = re.compile(
-    r"(?m)^\\(?: File written by HiGHS| SCIP STATISTICS|Problem name:| LP format|\* .* \*\\$)"
-)
+# The comments with which HiGHS, SCIP and Gurobi begin their files; then CPLEX, Pyomo and PuLP.
+_SPACED = re.compile(r"(?m)^[ \t]*\\ (?:File written by HiGHS|SCIP STATISTICS|LP format - for)")
+_SIGNED = re.compile(r"(?m)^[ \t]*\\(?:Problem name:|\* .* \*\\[ \t]*$)")
 
 
 class Section(NamedTuple):
@@ -45,6 +44,11 @@ class Section(NamedTuple):
     body: str
 
 
+def is_spaced(text: str) -> bool:
+    """Whether the file's writer sets spaces around every name, and lets names hold operators."""
+    return _SPACED.search(text, 0, 2000) is not None
+
+
 def is_keyword(word: str) -> bool:
     """Whether a word can head a section."""
     return _TITLE.fullmatch(word) is not None
@@ -52,7 +56,7 @@ def is_keyword(word: str) -> bool:
 
 def split_sections(text: str, draft: Draft) -> list[Section]:
     """The sections before `End`, without comments."""
-    generated = _SIGNATURE.search(text, 0, 2000) is not None
+    generated = is_spaced(text) or _SIGNED.search(text, 0, 2000) is not None
     text = _uncommented(text, generated, draft)
     titles = list(_TITLE.finditer(text))
     if not any(title.lastgroup == "end" for title in titles) or len(titles) < 2:

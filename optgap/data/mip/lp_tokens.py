@@ -5,7 +5,7 @@ import re
 from collections.abc import Container
 from typing import NamedTuple
 
-from optgap.data.mip.draft import LineError, Terms, is_infinity, unsupported
+from optgap.data.mip.draft import Draft, LineError, Terms, is_infinity, unsupported
 from optgap.data.mip.lp_sections import Section
 
 RELATIONS = {
@@ -23,6 +23,9 @@ _NAME = r"[^\s\d.+\-*/^<>=≤≥:\[\],;](?:[^\s+\-*^<>=≤≥:\[\](]++|\[[^\s\[\
 _TOKEN = re.compile(
     rf"{_NAME}|(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?|<->|->|[<>=]=|=[<>]|::|\S"
 )
+_WHOLE = "\0"  # marks a name that the usual rules would cut up; no file holds this character
+_ODD_NAME = re.compile(r"[^-+<>=:][^<>=]*")
+_NUMBERED_NAME = re.compile(r"\d+_[\w.]*")
 _LABEL = re.compile(r"\s*+([^\s:<>=]++)\s*+:(?!:)")
 
 
@@ -43,18 +46,36 @@ def is_number(token: str) -> bool:
     return token[0] in _DIGITS and token != "."
 
 
+def _cut(word: str, line: int, draft: Draft, spaced: bool) -> list[str]:
+    """The tokens of a word. Some writers do not keep to the rules for names."""
+    tokens = []
+    for part in re.split("(:+)", word):
+        found = _TOKEN.findall(part)
+        whole = _ODD_NAME.fullmatch(part) if spaced else _NUMBERED_NAME.fullmatch(part)
+        if len(found) > 1 and whole:
+            draft.assume(line, "'{}' is taken as one name; some solvers read it as a sum", part)
+            found = [_WHOLE + part]
+        tokens += found
+    return tokens
+
+
 class Tokens:
     """A section's tokens, with a position among them."""
 
-    def __init__(self, section: Section) -> None:
+    def __init__(self, section: Section, draft: Draft, spaced: bool) -> None:
+        cuts: dict[str, list[str]] = {}
         self.words: list[str] = []
         self.lines: list[int] = []
         self.at = 0
         for line, text in enumerate(section.body.split("\n"), section.line):
             # A row's name is free of the rules for variables, as in `1-a: x >= 0`.
             label = _LABEL.match(text) if ":" in text and section.kind != "sos" else None
-            found = _TOKEN.findall(text, label.end() if label else 0)
-            self.words += [label[1], ":", *found] if label else found
+            if label:
+                self.words += [label[1], ":"]
+            for word in text[label.end() if label else 0 :].split():
+                if word not in cuts:
+                    cuts[word] = _cut(word, line, draft, spaced)
+                self.words += cuts[word]
             self.lines += [line] * (len(self.words) - len(self.lines))
         self.words += [END] * 5
         self.lines += [self.lines[-1] if self.lines else section.line] * 5
@@ -74,14 +95,18 @@ class Tokens:
     def take(self) -> str:
         """The next token."""
         self.at += 1
-        return self.words[self.at - 1]
+        return self.previous()
+
+    def previous(self) -> str:
+        """The token that was taken last."""
+        return self.words[self.at - 1].lstrip(_WHOLE)
 
     def expected(self, what: str) -> LineError:
         """The error for a next token that does not fit."""
         word = self.peek()
         if word in ("[", "^", "*"):
             return unsupported(self.line, "quadratic terms")
-        found = "the end of the section" if word == END else f"'{word[:40]}'"
+        found = "the end of the section" if word == END else f"'{word.lstrip(_WHOLE)[:40]}'"
         hint = "; write decimals with a point" if word == "," else ""
         return LineError(self.line, f"expected {what}, found {found}{hint}")
 
@@ -90,7 +115,7 @@ class Tokens:
         if not self or self.peek(1) != ":":
             return None
         self.at += 2
-        return self.words[self.at - 2]
+        return self.words[self.at - 2].lstrip(_WHOLE)
 
     def name(self) -> str:
         """A variable's name."""
@@ -135,7 +160,7 @@ class Tokens:
                 word = words[at]
             stops = has_number and one_line and lines[at] != lines[at - 1]
             if word[0] not in _NOT_NAMES and words[at + 1] != ":" and not stops:
-                at += 1
+                at, word = at + 1, word.lstrip(_WHOLE)
                 if not has_number and is_infinity(word) and word not in variables:
                     constant = (constant or 0.0) + value * math.inf
                 else:

@@ -22,6 +22,7 @@ _SENSE = re.compile(r"(?i)(min|max)(imi[sz]e|imum)?")
 _PULP_SENSE = re.compile(r"(?im)^[ \t]*\*[ \t]*SENSE[ \t]*:[ \t]*(min|max)")
 # These write `UP -2` alone only for a variable whose lower bound is 0.
 _KEEPS_ZERO = re.compile(r"(?m)^\*(SENSE:| SCIP STATISTICS)")
+_FIXED_ROW = re.compile(r"(?im)^ (?:[NLGE] | [NLGE]) \S")
 _REMARKS = "*#$"
 _BOUND_SIDES: dict[str, tuple[Side, ...]] = {
     **dict.fromkeys(("LO", "LI", "MI"), ("lower",)),
@@ -34,10 +35,13 @@ _VALUE_OPTIONAL = (*_OPEN_BOUNDS, "SC", "SI")
 
 
 def read_mps(text: str) -> Draft:
-    """Read the text as free MPS, and failing that by fixed columns."""
+    """Read the text as free MPS, or by fixed columns if it fails at a name with a space."""
     try:
         return _Reader(str.split).read(text)
     except LineError as free:
+        faulty = text.split("\n", free.line)[free.line - 1]
+        if fixed_fields(faulty) == faulty.split() or not _FIXED_ROW.search(text):
+            raise
         try:
             return _Reader(fixed_fields).read(text)
         except LineError as fixed:

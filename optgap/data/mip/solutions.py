@@ -33,6 +33,7 @@ def read(document: Document, programme: Programme) -> Stated | None:
     names = {variable.name for variable in programme.variables}
     first = next((line for _, line in lines if not line.startswith("#")), "")
     words = " ".join(first.lower().split())
+    entries: Iterable[Entry]
     if "<CPLEXSolution" in text:
         entries = _cplex(document, text)
     elif words == "model status" or any(line.startswith("# Columns") for _, line in lines[:3]):
