@@ -54,7 +54,7 @@ def nondominated(points: Iterable[Objectives]) -> list[Objectives]:
 
 def just_below(second: float, step: float) -> float:
     """A limit that admits every smaller second objective, and not this one."""
-    return second - max(step / 2, 2 * TOLERANCE * max(1.0, abs(second)))
+    return second - (max(step / 2, 2 * TOLERANCE * abs(second)) or TOLERANCE)
 
 
 def floor_at(floors: Iterable[Floor], within: float) -> float:
@@ -64,24 +64,24 @@ def floor_at(floors: Iterable[Floor], within: float) -> float:
 
 
 def first_opening(
-    points: Sequence[Objectives], floors: Sequence[Floor], step: float
+    points: Sequence[Objectives], floors: Sequence[Floor], step: float, scale: float = 0.0
 ) -> float | None:
     """The highest limit on the second objective under which a point may be missing, if any."""
     within = math.inf
     for first, second in [*points, (math.inf, -math.inf)]:
-        if exceeds(first, floor_at(floors, within)):
+        if exceeds(first, floor_at(floors, within), scale):
             return within
         within = just_below(second, step)
     return None
 
 
-def is_proven(point: Objectives, floors: Sequence[Floor], step: float) -> bool:
+def is_proven(point: Objectives, floors: Sequence[Floor], step: float, scale: float = 0.0) -> bool:
     """Whether nothing is cheaper at this second objective, or as cheap at a smaller one."""
     first, second = point
-    cheapest = not exceeds(first, floor_at(floors, second))
-    return cheapest and exceeds(floor_at(floors, just_below(second, step)), first)
+    cheapest = not exceeds(first, floor_at(floors, second), scale)
+    return cheapest and exceeds(floor_at(floors, just_below(second, step)), first, scale)
 
 
-def refutes(point: Objectives, floor: Floor) -> bool:
+def refutes(point: Objectives, floor: Floor, scale: float = 0.0) -> bool:
     """Whether a solution lies where the floor says that there is none."""
-    return point[-1] <= floor.within and exceeds(floor.value, point[0])
+    return point[-1] <= floor.within and exceeds(floor.value, point[0], scale)

@@ -1,5 +1,6 @@
 """What all problems have in common."""
 
+import math
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict
@@ -33,11 +34,33 @@ class Instance(Record):
         """A number that the optimum is a multiple of, or 0. Lower bounds are rounded up to it."""
         return 0.0
 
+    def objective_scale(self) -> float:
+        """The size below which objectives are compared absolutely, not relatively.
+
+        A term of a cost is a price times an amount, so this is the product of the two smallest
+        numbers that differently named fields hold, each at most 1.
+        """
+        smallest: dict[str, float] = {}
+        _note_smallest(self, "", smallest)
+        return math.prod(sorted(smallest.values())[:2])
+
     def second_step(self) -> float:
-        """A number that every value of the second objective is a multiple of, or 0."""
+        """A number that two values of the second objective differ by at least, or 0."""
         return 0.0
 
     def __repr__(self) -> str:
         return f"<{self.problem} instance '{self.name}': {self.describe()}>"
 
     __str__ = __repr__
+
+
+def _note_smallest(value: Any, field: str, smallest: dict[str, float]) -> None:
+    if isinstance(value, float):
+        if 0 < abs(value) < smallest.get(field, 1.0):
+            smallest[field] = abs(value)
+    elif isinstance(value, tuple | list | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            _note_smallest(item, field, smallest)
+    elif isinstance(value, BaseModel):
+        for name, item in vars(value).items():
+            _note_smallest(item, name, smallest)

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
@@ -11,6 +13,7 @@ from optgap.problems.verdict import Violation
 
 MAX_DIMENSION = 10_000
 MAX_VALUE = 1e12
+_MAX_STEPS = 10**13
 
 
 def _only_numbers(value: Any) -> Any:
@@ -76,12 +79,23 @@ def require_machines(field: str, alternatives: Sequence[tuple[int, Any]], machin
         seen.add(machine)
 
 
-def common_step(values: Iterable[float]) -> float:
-    """The largest number of up to four decimals that divides all the values, or 0."""
-    scale, divisor = 10_000, 0
+def as_written(value: float) -> Decimal:
+    """The decimal that a float stands for: 0.1 + 0.2 is 0.3."""
+    return Decimal(f"{value:.15g}")
+
+
+def exact_step(values: Iterable[float | Fraction]) -> Fraction:
+    """The largest number that divides all the values as written, or 0 if it is mere noise."""
+    numerator, denominator, largest = 0, 1, Fraction(0)
     for value in set(values):
-        scaled = round(value * scale)
-        if scaled / scale != value:
-            return 0.0
-        divisor = math.gcd(divisor, scaled)
-    return divisor / scale
+        exact = abs(value if isinstance(value, Fraction) else Fraction(as_written(value)))
+        numerator = math.gcd(numerator, exact.numerator)
+        denominator, largest = math.lcm(denominator, exact.denominator), max(largest, exact)
+        if largest * denominator > _MAX_STEPS * numerator:
+            return Fraction(0)
+    return Fraction(numerator, denominator)
+
+
+def common_step(values: Iterable[float | Fraction]) -> float:
+    """`exact_step` as a float."""
+    return float(exact_step(values))

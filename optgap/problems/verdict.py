@@ -5,6 +5,10 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+ROUNDING = "rounding"
+"""The term for what it would cost to mend the rules that a solution misses within the tolerance.
+With it, no accepted solution costs less than one that keeps every rule exactly."""
+
 _SHOWN = 8
 """Violations of one rule in the text for people. The JSON lists all."""
 
@@ -61,6 +65,11 @@ class Check:
             if times > _SHOWN:
                 lines.append(f"  ... and {times - _SHOWN} more of {rule}")
         return "\n".join(lines)
+
+
+def with_rounding(terms: Mapping[str, float], mending: float) -> dict[str, float]:
+    """The terms, and the cost of mending if there is any."""
+    return {**terms, ROUNDING: mending} if mending else dict(terms)
 
 
 def number(value: float) -> str:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from optgap.problems.agv_job_shop.model import JobShop, Schedule, Trip
-from optgap.problems.intervals import overlaps
-from optgap.problems.verdict import Check, Violation, number
-from optgap.tolerance import exceeds
+from optgap.problems.intervals import Timetable
+from optgap.problems.verdict import Check, Violation, number, with_rounding
+from optgap.tolerance import grain_of
 
 Key = tuple[int, int]
 
@@ -30,11 +30,12 @@ def check(shop: JobShop, schedule: Schedule) -> Check:
     needed = _needed_trips(shop, operations)
     trips = _place_trips(shop, schedule, needed)
     chains = [_chain(j, len(job), operations, trips) for j, job in enumerate(shop.jobs)]
+    timetable = Timetable(grain_of(shop.times))
     violations = (
         *_trips_listed_once(shop, schedule, needed),
-        *_job_order(chains),
-        *_one_operation_at_a_time(operations),
-        *_one_trip_at_a_time(shop, schedule, trips),
+        *_job_order(chains, timetable),
+        *_one_operation_at_a_time(operations, timetable),
+        *_one_trip_at_a_time(shop, schedule, trips, timetable),
         *_no_revisit(shop, operations),
     )
     completions = [max(task.end for task in chain) for chain in chains]
@@ -43,7 +44,10 @@ def check(shop: JobShop, schedule: Schedule) -> Check:
         lateness = [end - due for end, due in zip(completions, shop.due_dates, strict=True)]
         terms["earliness"] = sum(max(0.0, -late) for late in lateness)
         terms["tardiness"] = sum(max(0.0, late) for late in lateness)
-    return Check(terms["makespan"], terms, violations)
+    makespan = terms["makespan"]
+    if not violations and (delays := timetable.delays()):
+        makespan = max(task.end + delays[task.label] for chain in chains for task in chain)
+    return Check(makespan, with_rounding(terms, makespan - terms["makespan"]), violations)
 
 
 def _name(kind: str, key: Key) -> str:
@@ -138,30 +142,33 @@ def _chain(j: int, length: int, operations: dict[Key, Task], trips: dict[Key, Ta
     return [task for task in steps if task is not None]
 
 
-def _job_order(chains: list[list[Task]]) -> Iterator[Violation]:
+def _job_order(chains: list[list[Task]], timetable: Timetable) -> Iterator[Violation]:
     for chain in chains:
         for before, task in zip([None, *chain], chain, strict=False):
-            if exceeds(0.0, task.start):
-                message = f"{task.label} starts {number(-task.start)} before time 0"
+            if early := timetable.too_early(task.label, task.start, 0.0):
+                message = f"{task.label} starts {number(early)} before time 0"
                 yield Violation("negative-start", message)
-            if before and exceeds(before.end, task.start):
-                early = number(before.end - task.start)
-                message = f"{task.label} starts {early} before {before.label} ends"
+            if before and (
+                early := timetable.too_early(task.label, task.start, before.end, before.label)
+            ):
+                message = f"{task.label} starts {number(early)} before {before.label} ends"
                 yield Violation("precedence", message)
 
 
-def _one_operation_at_a_time(operations: dict[Key, Task]) -> Iterator[Violation]:
-    timetables = defaultdict(list)
+def _one_operation_at_a_time(
+    operations: dict[Key, Task], timetable: Timetable
+) -> Iterator[Violation]:
+    by_machine = defaultdict(list)
     for task in operations.values():
-        timetables[task.origin].append((task.start, task.end, task.label))
-    for machine, timetable in sorted(timetables.items()):
-        for first, second, amount in overlaps(timetable):
+        by_machine[task.origin].append((task.start, task.end, task.label))
+    for machine, tasks in sorted(by_machine.items()):
+        for first, second, amount in timetable.overlaps(tasks):
             message = f"{first} and {second} overlap on machine {machine} by {number(amount)}"
             yield Violation("machine-overlap", message)
 
 
 def _one_trip_at_a_time(
-    shop: JobShop, schedule: Schedule, trips: dict[Key, Task]
+    shop: JobShop, schedule: Schedule, trips: dict[Key, Task], timetable: Timetable
 ) -> Iterator[Violation]:
     first_listed: dict[Key, Trip] = {}
     for trip in schedule.trips:
@@ -171,19 +178,22 @@ def _one_trip_at_a_time(
         vehicle = first_listed[key].vehicle
         before = latest.get(vehicle)
         latest[vehicle] = task
-        if before and exceeds(before.end, task.start):
+        if before and (
+            early := timetable.too_early(task.label, task.start, before.end, before.label)
+        ):
             yield Violation(
                 "vehicle-overlap",
-                f"vehicle {vehicle} starts {task.label} {number(before.end - task.start)} "
+                f"vehicle {vehicle} starts {task.label} {number(early)} "
                 f"before it ends {before.label}",
             )
         elif shop.empty_trips and shop.travel:
             free, place = (before.end, before.destination) if before else (0.0, shop.depot)
-            arrival = free + shop.travel[place][task.origin]
-            if exceeds(arrival, max(task.start, 0.0)):
+            arrival, after = free + shop.travel[place][task.origin], before and before.label
+            early = timetable.too_early(task.label, task.start, arrival, after)
+            if early and arrival > 0:
                 yield Violation(
                     "empty-trip",
-                    f"vehicle {vehicle} starts {task.label} {number(arrival - task.start)} "
+                    f"vehicle {vehicle} starts {task.label} {number(early)} "
                     f"before it can get from place {place} to {task.origin}",
                 )
 

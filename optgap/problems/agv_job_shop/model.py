@@ -66,10 +66,15 @@ class JobShop(Instance):
             sizes.append(count(self.vehicles, "vehicle"))
         return ", ".join(sizes)
 
+    @property
+    def times(self) -> list[float]:
+        """All processing and driving times."""
+        times = [time for job in self.jobs for options in job for _, time in options]
+        return times + [time for row in self.travel or () for time in row]
+
     def objective_step(self) -> float:
         """Some optimal schedule starts everything early, so its makespan is a sum of times."""
-        times = [time for job in self.jobs for options in job for _, time in options]
-        return common_step(times + [time for row in self.travel or () for time in row])
+        return common_step(self.times)
 
 
 class Operation(Record):

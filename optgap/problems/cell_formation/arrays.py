@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from optgap.problems.cell_formation.demand import allowed_quantities, moments
 from optgap.problems.cell_formation.model import Factory
+from optgap.problems.fields import common_step
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -63,7 +64,7 @@ def to_works(factory: Factory) -> Works:
         purchase=np.array([kind.purchase_cost for kind in factory.machines]),
         operating=np.array([kind.operating_cost for kind in factory.machines]),
         relocation=np.array([kind.relocation_cost for kind in factory.machines]),
-        capacity=np.array([kind.capacity for kind in factory.machines]),
+        capacity=np.array(_capacities(factory)),
         first_step=np.cumsum([0, *(len(part.operations) for part in factory.parts)]),
         first_option=np.cumsum([0, *map(len, steps)]),
         machine=np.array([machine for options in steps for machine, _ in options]),
@@ -72,6 +73,16 @@ def to_works(factory: Factory) -> Works:
         low=np.array([[allowed[0] for allowed in row] for row in ranges]),
         high=np.array([[allowed[-1] for allowed in row] for row in ranges]),
     )
+
+
+def _capacities(factory: Factory) -> list[float]:
+    """What the checker lets a machine take; but the stated figure where no load lies between."""
+    capacities = []
+    types = zip(factory.machines, factory.unit_hours, factory.usable_hours, strict=True)
+    for kind, hours, usable in types:
+        spare = factory.max_cell_size * (usable - kind.capacity)
+        capacities.append(kind.capacity if common_step([kind.capacity, *hours]) > spare else usable)
+    return capacities
 
 
 def useful_high(works: Works) -> Ints:

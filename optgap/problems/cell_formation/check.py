@@ -9,7 +9,7 @@ from optgap.problems.cell_formation.demand import allowed_quantities, moments
 from optgap.problems.cell_formation.model import Configuration, Factory
 from optgap.problems.fields import shape_faults
 from optgap.problems.verdict import Check, Violation, number
-from optgap.tolerance import TOLERANCE, exceeds
+from optgap.tolerance import TOLERANCE
 
 Hours = dict[tuple[int, int, int], float]
 """By period, cell and machine type."""
@@ -96,9 +96,10 @@ def _limits(factory: Factory, plan: Configuration, hours: Hours) -> Iterator[Vio
         if quantity not in allowed:
             message = f"part {p} has quantity {quantity} in period {h}"
             yield Violation("quantity-range", f"{message}, outside {allowed[0]} to {allowed[-1]}")
+    usable = factory.usable_hours
     for (h, c, m), load in sorted(hours.items()):
-        available = round(plan.machines[h][c][m]) * factory.machines[m].capacity
-        if exceeds(load, available):
+        if load > (machines := round(plan.machines[h][c][m])) * usable[m]:
+            available = machines * factory.machines[m].capacity
             yield Violation(
                 "capacity",
                 f"machine type {m} in cell {c} has {number(load)} hours in period {h}, "

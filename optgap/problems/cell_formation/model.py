@@ -18,6 +18,7 @@ from optgap.problems.fields import (
     require_machines,
     require_shape,
 )
+from optgap.tolerance import allowance, grain_of
 
 MAX_STATIONS = 1_000_000
 
@@ -80,6 +81,25 @@ class Factory(Instance):
     def periods(self) -> int:
         """Their number."""
         return len(self.parts[0].demand)
+
+    @property
+    def unit_hours(self) -> list[list[float]]:
+        """By machine type: the hours per unit of all the operations that it can do."""
+        hours: list[list[float]] = [[] for _ in self.machines]
+        for part in self.parts:
+            for machine, time in (option for options in part.operations for option in options):
+                hours[machine].append(time)
+        return hours
+
+    @property
+    def usable_hours(self) -> list[float]:
+        """By machine type: what one machine can take, which is its capacity and the tolerance."""
+        return [
+            kind.capacity + allowance(kind.capacity, grain_of([kind.capacity, *hours]))
+            if kind.capacity
+            else 0.0
+            for kind, hours in zip(self.machines, self.unit_hours, strict=True)
+        ]
 
     def describe(self) -> str:
         sizes = {

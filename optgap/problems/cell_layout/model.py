@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
@@ -15,11 +16,14 @@ from optgap.problems.fields import (
     Index,
     Positive,
     Whole,
+    as_written,
     common_step,
+    exact_step,
     one_or_list,
     require_machines,
     require_shape,
 )
+from optgap.tolerance import NOISE, TOLERANCE, grain_of
 
 MAX_PLACES = 1000
 MAX_PRODUCTS = 100_000
@@ -47,6 +51,12 @@ def centroid(cost: Any) -> float:
     return sum(cost) / 3 if isinstance(cost, tuple) else cost
 
 
+@lru_cache(maxsize=2**16)
+def _width(low: float, high: float, printed: bool) -> float:
+    """Taken in decimals, so that widths which are written alike are equal."""
+    return float(as_written(high) + as_written(low if printed else -low))
+
+
 class Product(Record):
     """`operations[l]` lists the `(machine, fuzzy cost per unit)` alternatives of a step."""
 
@@ -56,7 +66,8 @@ class Product(Record):
 
     def batches(self, period: int) -> int:
         """The batches to move between each two steps."""
-        return math.ceil(self.demand[period] / self.batch_size - 1e-9)
+        share = self.demand[period] / self.batch_size
+        return math.ceil(share - 1e-9 * min(1.0, share) - min(NOISE * share, 0.1))
 
 
 class Floorplan(Instance):
@@ -113,9 +124,12 @@ class Floorplan(Instance):
 
     def variance_of(self, cost: Any) -> float:
         """The variance of a fuzzy cost. A plain number has none."""
-        if not isinstance(cost, tuple):
-            return 0.0
-        return (cost[2] + cost[0] if self.variance == "printed" else cost[2] - cost[0]) ** 2 / 24
+        return self.width_of(cost) ** 2 / 24
+
+    def width_of(self, cost: Any) -> float:
+        """What the variance of a fuzzy cost is the square of, times 24."""
+        is_fuzzy = isinstance(cost, tuple)
+        return _width(cost[0], cost[2], self.variance == "printed") if is_fuzzy else 0.0
 
     def describe(self) -> str:
         sizes = {
@@ -127,29 +141,31 @@ class Floorplan(Instance):
         }
         return ", ".join(count(size, noun) for noun, size in sizes.items())
 
-    def _unit_costs(self) -> set[Any]:
+    @property
+    def unit_costs(self) -> set[Any]:
+        """The fuzzy costs of all operations."""
         return {c for product in self.products for op in product.operations for _, c in op}
 
     def objective_step(self) -> float:
         """Every cost is a sum of a centroid times a distance or a demand."""
 
-        def step(costs: Any, factors: Any) -> Fraction | None:
-            thirds = {round(3 * centroid(cost), 10) for cost in costs}
-            steps = [(common_step(values), any(values)) for values in (thirds, set(factors))]
-            if not all(nonzero for _, nonzero in steps):
-                return Fraction(0)
-            return math.prod(Fraction(str(value)) for value, _ in steps) / Fraction(3) or None
+        def exact(cost: Any) -> Fraction:
+            corners = cost if isinstance(cost, tuple) else (cost,)
+            return Fraction(sum(map(as_written, corners))) / len(corners)
 
         rates = [self.intra_cell_cost, self.inter_cell_cost, *self.relocation_cost]
-        moving = step(rates, (d for row in self.slot_distance + self.cell_distance for d in row))
-        making = step(self._unit_costs(), (d for product in self.products for d in product.demand))
-        if moving is None or making is None:
-            return 0.0
-        scale = moving.denominator * making.denominator
-        return math.gcd(int(moving * scale), int(making * scale)) / scale
+        distances = {d for row in self.slot_distance + self.cell_distance for d in row}
+        demands = {d for product in self.products for d in product.demand}
+        steps = [
+            exact_step(prices) * exact_step(amounts)
+            for costs, amounts in ((rates, distances), (self.unit_costs, demands))
+            if any(prices := set(map(exact, costs))) and any(amounts)
+        ]
+        return common_step(steps) if all(steps) else 0.0
 
     def second_step(self) -> float:
-        return common_step(round(24 * self.variance_of(c), 10) for c in self._unit_costs()) / 24
+        widths = {self.width_of(cost) for cost in self.unit_costs}
+        return max(common_step(widths) ** 2, 4 * TOLERANCE * grain_of(widths) ** 2) / 24
 
 
 class Layout(Solution):

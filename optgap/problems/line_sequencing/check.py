@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from optgap.problems.line_sequencing.model import Line, Sequence
 from optgap.problems.verdict import Check, Violation
+from optgap.tolerance import NOISE
 
 
 class Visit(NamedTuple):
@@ -48,9 +49,12 @@ def visits(times: Iterable[float], window: float, interval: float) -> Iterator[V
     start, waiting = 0.0, list(times)
     for position, time in enumerate(waiting, start=1):
         end = min(start + time, window)
-        utility, carried = start + time - end, max(0.0, end - interval)
+        noise = NOISE * (start + time)
+        utility = start + time - end if start + time - end > noise else 0.0
+        carried = end - interval if end - interval > noise else 0.0
+        idle = interval - end if interval - end > noise else 0.0
         if position < len(waiting):
-            yield Visit(start, end, utility, max(0.0, interval - end))
+            yield Visit(start, end, utility, idle)
         else:
             yield Visit(start, end, utility + carried, 0.0)
         start = carried

@@ -3,15 +3,31 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import accumulate, product
+from typing import NamedTuple
 
 from optgap.problems.fields import shape_faults
-from optgap.problems.intervals import overlaps
-from optgap.problems.lot_sizing.model import SMALLEST_LOT, LotPlan, Operation, Plant, entry_of
-from optgap.problems.verdict import Check, Violation, number
-from optgap.tolerance import exceeds
+from optgap.problems.intervals import Timetable
+from optgap.problems.lot_sizing.model import (
+    SMALLEST_LOT,
+    LotPlan,
+    Operation,
+    Plant,
+    entries,
+    entry_of,
+)
+from optgap.problems.verdict import Check, Violation, number, with_rounding
+from optgap.tolerance import NOISE, allowance, grain_of
 
 Key = tuple[int, int, int]
 """Period, product and stage."""
+
+
+class Stock(NamedTuple):
+    """A product at a period's end."""
+
+    level: float
+    forgiven: float
+    """A shortage within the tolerance, which counts as bought."""
 
 
 def check(plant: Plant, plan: LotPlan) -> Check:
@@ -19,24 +35,23 @@ def check(plant: Plant, plan: LotPlan) -> Check:
     if violations := tuple(_shapes(plant, plan)):
         return Check(None, violations=violations)
     cells = list(product(range(plant.products), range(plant.periods)))
-    needed = [
-        (t, j, s) for j, t in cells if plan.lots[j][t] > SMALLEST_LOT for s in range(plant.stages)
-    ]
-    stock = stock_levels(plant, plan)
+    grains = [min(1.0, grain_of(demand)) for demand in plant.demand]
+    negative = tuple(_quantities(plan, cells, grains))
+    plan = plan if negative else _without_dust(plan, grains)
+    needed = [(t, j, s) for j, t in cells if plan.lots[j][t] > 0 for s in range(plant.stages)]
+    stock = [list(_stock(plant, plan, j, grain)) for j, grain in enumerate(grains)]
     placed, listing_faults = _placed(plant, plan, needed)
+    ends = {
+        (t, j, s): op.start + plan.lots[j][t] * entry_of(plant.process_time, j, s, op.machine, t)
+        for (t, j, s), op in sorted(placed.items())
+    }
+    timetable = Timetable(_shortest_time(plant))
     violations = (
-        *_quantities(plan, cells),
+        *negative,
         *_demand(plant, stock),
         *listing_faults,
-        *_timetable(plant, plan, placed),
+        *_schedule(plant, placed, ends, timetable),
     )
-    terms = {
-        "production": 0.0,
-        "holding": sum(entry_of(plant.holding_cost, j, t) * max(0, stock[j][t]) for j, t in cells),
-        "outsourcing": sum(
-            entry_of(plant.outsourcing_cost, j, t) * plan.outsourced[j][t] for j, t in cells
-        ),
-    }
     if plant.charge == "all-machines":
         paid = [
             (t, j, s, m) for j, t in cells for s, n in enumerate(plant.machines) for m in range(n)
@@ -45,19 +60,79 @@ def check(plant: Plant, plan: LotPlan) -> Check:
         paid = [(*key, op.machine) for key, op in placed.items()]
     else:
         return Check(None, violations=violations)
-    terms["production"] = sum(
-        plan.lots[j][t] * entry_of(plant.production_cost, j, s, m, t) for t, j, s, m in paid
-    )
+    making = dict.fromkeys(cells, 0.0)
+    for t, j, s, m in paid:
+        making[j, t] += entry_of(plant.production_cost, j, s, m, t)
+    price = {cell: entry_of(plant.outsourcing_cost, *cell) for cell in cells}
+    terms = {
+        "production": sum(plan.lots[j][t] * making[j, t] for j, t in cells),
+        "holding": sum(
+            entry_of(plant.holding_cost, j, t) * max(0.0, stock[j][t].level) for j, t in cells
+        ),
+        "outsourcing": sum(price[j, t] * plan.outsourced[j][t] for j, t in cells),
+    }
+    if not violations:
+        lost = _lost_shares(plant, placed, ends, timetable)
+        mending = sum(
+            price[j, t] * stock[j][t].forgiven
+            + lost[t] * plan.lots[j][t] * max(0.0, price[j, t] - making[j, t])
+            for j, t in cells
+        )
+        terms = with_rounding(terms, mending)
     return Check(float(sum(terms.values())), terms, violations)
 
 
 def stock_levels(plant: Plant, plan: LotPlan) -> list[list[float]]:
     """By product and period: the stock at the period's end."""
-    levels = []
-    for j, flows in enumerate(zip(plan.lots, plan.outsourced, plant.demand, strict=True)):
-        changes = (made + bought - sold for made, bought, sold in zip(*flows, strict=True))
-        levels.append(list(accumulate(changes, initial=entry_of(plant.initial_inventory, j)))[1:])
-    return levels
+    return [[end.level for end in _stock(plant, plan, j, 0.0)] for j in range(plant.products)]
+
+
+def _stock(plant: Plant, plan: LotPlan, j: int, grain: float) -> Iterator[Stock]:
+    level = entry_of(plant.initial_inventory, j)
+    flows = zip(plan.lots[j], plan.outsourced[j], plant.demand[j], strict=True)
+    for (made, bought, sold), due in zip(flows, accumulate(plant.demand[j]), strict=True):
+        level += made + bought - sold
+        if abs(level) <= NOISE * due:
+            yield Stock(0.0, 0.0)
+        elif 0 < -level <= allowance(due, grain):
+            yield Stock(0.0, -level)
+            level = 0.0
+        else:
+            yield Stock(level, 0.0)
+
+
+def _without_dust(plan: LotPlan, grains: list[float]) -> LotPlan:
+    """The plan without lots too small to schedule, or purchases a hair below zero."""
+    lots = [
+        [lot if lot > SMALLEST_LOT * grain else 0.0 for lot in row]
+        for row, grain in zip(plan.lots, grains, strict=True)
+    ]
+    bought = [[max(0.0, amount) for amount in row] for row in plan.outsourced]
+    return plan.model_copy(update={"lots": lots, "outsourced": bought})
+
+
+def _shortest_time(plant: Plant) -> float:
+    """The shortest capacity, or the work for a whole demand if that is shorter."""
+    tables = plant.process_time
+    work = (
+        max(demand) * time
+        for j, demand in enumerate(plant.demand)
+        for time in entries(tables[j] if isinstance(tables, tuple) else tables)
+    )
+    return grain_of([*entries(plant.capacity), *work])
+
+
+def _lost_shares(
+    plant: Plant, placed: dict[Key, Operation], ends: dict[Key, float], timetable: Timetable
+) -> list[float]:
+    """By period: by what share its lots must shrink to keep every rule of time exactly."""
+    lost, delays = [0.0] * plant.periods, timetable.delays()
+    for key, op in placed.items():
+        t, _, s = key
+        end, capacity = ends[key] + delays[key], entry_of(plant.capacity, s, op.machine, t)
+        if end > capacity * (1 + NOISE):
+            lost[t] = max(lost[t], 1 - capacity / end)
+    return lost
 
 
 def _shapes(plant: Plant, plan: LotPlan) -> Iterator[Violation]:
@@ -67,20 +142,22 @@ def _shapes(plant: Plant, plan: LotPlan) -> Iterator[Violation]:
         )
 
 
-def _quantities(plan: LotPlan, cells: list[tuple[int, int]]) -> Iterator[Violation]:
+def _quantities(
+    plan: LotPlan, cells: list[tuple[int, int]], grains: list[float]
+) -> Iterator[Violation]:
     for field, table in (("lots", plan.lots), ("outsourced", plan.outsourced)):
         for j, t in cells:
-            if exceeds(0.0, table[j][t]):
+            if -table[j][t] > allowance(max(table[j]), grains[j]):
                 yield Violation("negative-quantity", f"{field}[{j}][{t}] is {number(table[j][t])}")
 
 
-def _demand(plant: Plant, stock: list[list[float]]) -> Iterator[Violation]:
+def _demand(plant: Plant, stock: list[list[Stock]]) -> Iterator[Violation]:
     """The sum of each product's worst shortage comes first, as that much is never supplied."""
     shortages = [
-        (j, t, -level)
-        for j, levels in enumerate(stock)
-        for t, (level, due) in enumerate(zip(levels, accumulate(plant.demand[j]), strict=True))
-        if exceeds(due, due + level)
+        (j, t, -end.level)
+        for j, ends in enumerate(stock)
+        for t, end in enumerate(ends)
+        if end.level < 0
     ]
     if len(shortages) > 1:
         worst: dict[int, float] = defaultdict(float)
@@ -125,28 +202,24 @@ def _placed(
     return placed, faults
 
 
-def _timetable(plant: Plant, plan: LotPlan, placed: dict[Key, Operation]) -> Iterator[Violation]:
-    ends: dict[Key, float] = {}
+def _schedule(
+    plant: Plant, placed: dict[Key, Operation], ends: dict[Key, float], timetable: Timetable
+) -> Iterator[Violation]:
     machines = defaultdict(list)
-    for key, op in sorted(placed.items()):
-        t, j, s = key
-        end = ends[key] = op.start + plan.lots[j][t] * entry_of(
-            plant.process_time, j, s, op.machine, t
-        )
-        machines[t, s, op.machine].append((op.start, end, f"product {j}"))
-        if exceeds(0.0, op.start):
-            message = f"{_name(key)} starts {number(-op.start)} before time 0"
-            yield Violation("negative-start", message)
-        if exceeds(left := ends.get((t, j, s - 1), op.start), op.start):
-            message = (
-                f"{_name(key)} starts {number(left - op.start)} before it leaves stage {s - 1}"
-            )
+    for key, end in ends.items():
+        (t, j, s), op = key, placed[key]
+        machines[t, s, op.machine].append((op.start, end, key))
+        if early := timetable.too_early(key, op.start, 0.0):
+            yield Violation("negative-start", f"{_name(key)} starts {number(early)} before time 0")
+        before = t, j, s - 1
+        if before in ends and (early := timetable.too_early(key, op.start, ends[before], before)):
+            message = f"{_name(key)} starts {number(early)} before it leaves stage {s - 1}"
             yield Violation("precedence", message)
-        if exceeds(end, capacity := entry_of(plant.capacity, s, op.machine, t)):
-            late = f"{number(end - capacity)} after machine {op.machine}'s capacity"
+        if over := timetable.excess(end, capacity := entry_of(plant.capacity, s, op.machine, t)):
+            late = f"{number(over)} after machine {op.machine}'s capacity"
             yield Violation("capacity", f"{_name(key)} ends {late} of {number(capacity)}")
-    for (t, s, m), timetable in machines.items():
-        for first, second, amount in overlaps(timetable):
+    for (t, s, m), tasks in machines.items():
+        for first, second, amount in timetable.overlaps(tasks):
             where = f"on machine {m} of stage {s} in period {t}"
-            message = f"{first} and {second} overlap {where} by {number(amount)}"
-            yield Violation("machine-overlap", message)
+            message = f"product {first[1]} and product {second[1]} overlap {where}"
+            yield Violation("machine-overlap", f"{message} by {number(amount)}")

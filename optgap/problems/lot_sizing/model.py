@@ -18,7 +18,7 @@ from optgap.problems.fields import (
 
 MAX_CELLS = 10_000_000
 SMALLEST_LOT = 1e-6
-"""A lot up to this size needs no operations."""
+"""A lot up to this share of a unit, or of a smaller demand, counts as none."""
 
 
 def _number_or_list_of(inner: Any) -> Any:
@@ -114,6 +114,11 @@ def entry_of(table: Any, *indices: int) -> float:
     for index in indices:
         table = table[index] if isinstance(table, tuple) else table
     return table
+
+
+def entries(table: Any) -> list[float]:
+    """All the values of a table."""
+    return [x for inner in table for x in entries(inner)] if isinstance(table, tuple) else [table]
 
 
 class Operation(Record):

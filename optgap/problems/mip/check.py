@@ -1,50 +1,120 @@
-"""The checker of rows, bounds and integrality. It uses no solver."""
+"""The checker of rows, bounds, integrality and sets. It uses no solver.
+
+A value within the tolerance of a whole number or a bound counts as that number, in the rows and in
+the objective too. So nothing leaks through a big-M.
+"""
 
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
+from optgap.problems.grains import WHOLE_ROOM, Vector, row_misses
+from optgap.problems.mip.arrays import Arrays, to_arrays
 from optgap.problems.mip.model import Programme, Row, Values, Variable
-from optgap.problems.verdict import Check, Violation, number
-from optgap.tolerance import TOLERANCE, exceeds
+from optgap.problems.verdict import Check, Violation, number, with_rounding
+from optgap.tolerance import TOLERANCE, allowance
 
 
 def check(programme: Programme, solution: Values) -> Check:
-    """Name every broken row, bound and integrality, and work out the objective."""
-    x = {variable.name: solution.values.get(variable.name, 0.0) for variable in programme.variables}
-    violations = [
-        Violation("unknown-variable", f"there is no variable '{name}'")
-        for name in solution.values
-        if name not in x
-    ]
-    for variable in programme.variables:
-        value = x[variable.name]
-        violations += _outside("bound", "variable", variable, value)
-        if variable.integer and abs(value - round(value)) > TOLERANCE:
-            message = f"variable '{variable.name}' is {number(value)}, not a whole number"
-            violations.append(Violation("integrality", message))
-    for row in programme.rows:
-        activity = _total([weight * x[name] for name, weight in row.terms.items()])
-        violations += _outside("row", "row", row, activity)
-    objective = _total([programme.offset, *(v.cost * x[v.name] for v in programme.variables)])
+    """Name every broken row, bound, integrality and set, and work out the objective."""
+    data, violations = to_arrays(programme), []
+    written = np.zeros(len(data.cost))
+    for name, value in solution.values.items():
+        if name in data.column:
+            written[data.column[name]] = value
+        else:
+            violations.append(Violation("unknown-variable", f"there is no variable '{name}'"))
+    x = written.copy()
+    with np.errstate(over="ignore", invalid="ignore"):
+        violations += _variables(programme, data, x)
+        violations += _sets(programme, data, x)
+        missed = np.zeros(len(programme.rows))
+        violations += _rows(programme, data, x, missed)
+        objective = _total([programme.offset, *(data.cost * x).tolist()])
     if not math.isfinite(objective):
         return Check(
             None, violations=(*violations, Violation("overflow", "the objective overflows"))
         )
-    return Check(objective, {"objective": objective}, tuple(violations))
+    sign = -1 if programme.sense == "max" else 1
+    mending = 0.0 if violations else _mending(data, sign * data.cost, x, missed)
+    terms = with_rounding({"objective": objective}, sign * mending)
+    return Check(objective + sign * mending, terms, tuple(violations))
 
 
 def _total(terms: list[float]) -> float:
     try:
-        return math.fsum(terms)
+        total = math.fsum(terms)
     except (OverflowError, ValueError):
         return math.nan
+    return 0.0 if abs(total) < 1e-15 * max(map(abs, terms)) else total
 
 
-def _outside(rule: str, kind: str, item: Variable | Row, value: float) -> Iterator[Violation]:
+def _variables(programme: Programme, data: Arrays, x: Vector) -> Iterator[Violation]:
+    """Moves each value that is near enough onto its whole number or bound."""
+    (lower, upper), fraction = data.limits, np.abs(x - x.round()) * data.integer
+    for j in np.flatnonzero(fraction > TOLERANCE):
+        message = f"variable '{programme.variables[j].name}' is {number(x[j])}, not a whole number"
+        yield Violation("integrality", message)
+    np.copyto(x, x.round(), where=data.integer & (fraction <= TOLERANCE))
+    off = data.semi & (np.abs(x) <= TOLERANCE * data.grain)
+    x[off] = 0.0
+    for j in np.flatnonzero(((x < lower) | (x > upper)) & ~off):
+        limit = lower[j] if x[j] < lower[j] else upper[j]
+        room = WHOLE_ROOM if data.integer[j] else allowance(abs(limit), data.grain[j])
+        if abs(x[j] - limit) > room or lower[j] - upper[j] > room:
+            yield _outside("bound", "variable", programme.variables[j], x[j])
+        elif not data.integer[j]:
+            x[j] = limit
+
+
+def _sets(programme: Programme, data: Arrays, x: Vector) -> Iterator[Violation]:
+    """Clears the members that are as good as zero."""
+    for ordered in programme.sos or ():
+        members = ordered.members
+        columns = np.array([data.column[name] for name in members], dtype=int)
+        x[columns] *= np.abs(x[columns]) > TOLERANCE * data.grain[columns]
+        used = np.flatnonzero(x[columns])
+        if len(used) and used[-1] - used[0] >= ordered.type:
+            rule = "only one may be" if ordered.type == 1 else "only two neighbours may be"
+            both = f"'{members[used[0]]}' and '{members[used[-1]]}'"
+            yield Violation("sos", f"in the set '{ordered.name}' {both} are not 0, and {rule}")
+
+
+def _rows(programme: Programme, data: Arrays, x: Vector, missed: Vector) -> Iterator[Violation]:
+    """Fills `missed` with what each row must rise by, where that is within the tolerance."""
+    miss, room = row_misses(data.terms, data.row_limits, data.integer, data.row_grain, x)
+    for i in np.flatnonzero(miss):
+        row = programme.rows[i]
+        if row.indicator and x[data.column[row.indicator.variable]] != row.indicator.value:
+            continue
+        if abs(miss[i]) <= room[i] < math.inf:
+            missed[i] = miss[i]
+        else:
+            parts = [weight * x[data.column[name]] for name, weight in row.terms.items()]
+            yield _outside("indicator" if row.indicator else "row", "row", row, _total([0, *parts]))
+
+
+def _mending(data: Arrays, cost: Vector, x: Vector, missed: Vector) -> float:
+    """What it costs to close each row's miss with the cheapest continuous variable that can.
+
+    What that move does to other rows is not seen: only a solver could tell.
+    """
+    row, column, value = (array[missed[data.terms.row] != 0] for array in data.terms)
+    move = missed[row] / value
+    free = np.where(
+        move > 0, x[column] < data.limits[1, column], x[column] > data.limits[0, column]
+    )
+    able = free & ~data.integer[column]
+    least = np.full(len(missed), np.inf)
+    np.minimum.at(least, row[able], np.maximum(0.0, cost[column] * move)[able])
+    return float(least[np.isfinite(least)].sum())
+
+
+def _outside(rule: str, kind: str, item: Variable | Row, value: float) -> Violation:
     about = f"{kind} '{item.name}' is {number(value)}"
-    if math.isnan(value):
-        yield Violation(rule, about)
-    if item.lower is not None and exceeds(item.lower, value):
-        yield Violation(rule, f"{about}, {number(item.lower - value)} below {number(item.lower)}")
-    if item.upper is not None and exceeds(value, item.upper):
-        yield Violation(rule, f"{about}, {number(value - item.upper)} above {number(item.upper)}")
+    if item.lower is not None and value < item.lower:
+        return Violation(rule, f"{about}, {number(item.lower - value)} below {number(item.lower)}")
+    if item.upper is not None and value > item.upper:
+        return Violation(rule, f"{about}, {number(value - item.upper)} above {number(item.upper)}")
+    return Violation(rule, about)

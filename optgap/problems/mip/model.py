@@ -8,6 +8,8 @@ from pydantic import Field, StrictBool, model_validator
 from optgap.errors import InputError, count
 from optgap.problems.base import Instance, Record, Solution
 from optgap.problems.fields import Real, common_step
+from optgap.problems.mip.arrays import to_arrays
+from optgap.tolerance import grain_of
 
 MAX_LINES = 2_000_000
 
@@ -96,6 +98,11 @@ class Programme(Instance):
         if any(variable.cost and not variable.integer for variable in self.variables):
             return 0.0
         return common_step([self.offset, *(variable.cost for variable in self.variables)])
+
+    def objective_scale(self) -> float:
+        """The least that a grain of any variable costs."""
+        data = to_arrays(self)
+        return min(1.0, grain_of(abs(data.cost * data.grain).tolist()))
 
 
 def maximises(programme: Programme) -> bool:
