@@ -7,6 +7,8 @@ from typing import Any, Literal, NamedTuple
 
 import pyomo.environ as pyo
 
+from optgap.problems.grains import Vector
+
 Model = Any
 """A Pyomo `ConcreteModel`, or one of its blocks."""
 
@@ -32,16 +34,39 @@ class Request:
     on_solution: Callable[[], None] = _ignore
     """Called with a solution loaded into the model's variables, and last with the best."""
     on_bound: Callable[[float], object] = _ignore
+    on_note: Callable[[str], None] = _ignore
+    """Called with what a user should know of the verdict: who confirmed it, or why it is weak."""
+    any_solver: bool = False
+    """Whether another solver may stand in for one that fails."""
+    brief: bool = False
+    """One of many small solves, on which a solver's opening heuristics are wasted."""
+
+
+@dataclass(frozen=True)
+class Search:
+    """What a back end is asked. Nothing that it answers is believed as it stands."""
+
+    time_left: Callable[[], float]
+    seed: int = 0
+    threads: int = 1
+    cautious: bool = False
+    """Without presolve, where most false verdicts arise."""
+    start: Vector | None = None
+    brief: bool = False
+    on_point: Callable[[Any], object] = _ignore
+    on_bound: Callable[[float], object] = _ignore
 
 
 class Outcome(NamedTuple):
     """How a solve ended. `bound` is proven: infinite when infeasible, minus infinite if unknown."""
 
-    status: Literal["optimal", "feasible", "infeasible", "no-solution"]
+    status: Literal["optimal", "feasible", "infeasible", "unbounded", "no-solution"]
     bound: float
 
 
 INFEASIBLE = Outcome("infeasible", math.inf)
+UNBOUNDED = Outcome("unbounded", -math.inf)
+"""From a back end it may also mean infeasible."""
 UNSOLVED = Outcome("no-solution", -math.inf)
 
 

@@ -1,7 +1,7 @@
-"""CBC as a child process, with its log read as it comes and its answer verified.
+"""CBC as a child process, with its log read as it comes.
 
 CBC ignores its time limit in the root LP, and after a timeout may write out a fractional point as
-if it were a solution. So it is killed when late, and a point counts only if the model accepts it.
+if it were a solution. So it is killed when late; its points are verified like any solver's.
 """
 
 import math
@@ -17,9 +17,19 @@ from pathlib import Path
 import numpy as np
 
 from optgap.errors import MethodError
-from optgap.solvers.base import INFEASIBLE, RELATIVE_GAP, UNSOLVED, Model, Outcome, Request, stopped
+from optgap.problems.grains import Vector
+from optgap.solvers.base import (
+    INFEASIBLE,
+    RELATIVE_GAP,
+    UNBOUNDED,
+    UNSOLVED,
+    Outcome,
+    Search,
+    stopped,
+)
 from optgap.solvers.locate import find_cbc
-from optgap.solvers.matrix import Matrix, Vector, to_matrix
+from optgap.solvers.matrix import Matrix
+from optgap.solvers.mps import mps_text
 
 _GRACE_SECONDS = 0.5
 _VALUE = r"(-?\d[\d.]*(?:e[+-]?\d+)?)"
@@ -27,57 +37,55 @@ _ROOT_BOUND = re.compile(rf"^Continuous objective value is {_VALUE}")
 _TREE_BOUND = re.compile(rf"^Cbc00(?:10|05)I .*best possible {_VALUE}")
 
 
-def solve(model: Model, request: Request) -> Outcome:
+def solve(matrix: Matrix, search: Search) -> Outcome:
     """Solve a linear model."""
-    matrix = to_matrix(model, request.relax)
     with tempfile.TemporaryDirectory(prefix="optgap-") as name:
         folder = Path(name)
-        (folder / "model.mps").write_text(_mps(matrix))
-        if not request.time_left():
+        (folder / "model.mps").write_text(mps_text(matrix))
+        if not search.time_left():
             return UNSOLVED
-        bound, late = _execute(folder, matrix, request, preprocess=False)
+        bound, late = _execute(folder, matrix, search, preprocess=False)
         if not late and not (folder / "values.bin").exists():
             # Without preprocessing, CBC 2.10.3 crashes on some infeasible models.
-            bound, late = _execute(folder, matrix, request, preprocess=True)
+            bound, late = _execute(folder, matrix, search, preprocess=True)
         if late:
             return stopped(False, bound)
         try:
             verdict = (folder / "status.txt").read_text().partition("\n")[0]
-            values = _read_values(folder / "values.bin", len(matrix.variables))
+            values = _read_values(folder / "values.bin", len(matrix.cost))
         except (OSError, ValueError):
             raise MethodError("CBC ended without writing its answer") from None
     if verdict.startswith(("Infeasible", "Integer infeasible")):
         # Preprocessing that runs out of time also ends in this word.
-        return INFEASIBLE if request.time_left() else stopped(False, bound)
+        return INFEASIBLE if search.time_left() else stopped(False, bound)
+    if verdict.startswith("Unbounded"):
+        return UNBOUNDED
     if not verdict.startswith(("Optimal", "Stopped")):
         raise MethodError(f"CBC ended with: {verdict}")
-    found = "no integer solution" not in verdict and matrix.accepts(values)
+    found = "no integer solution" not in verdict
     if found:
-        matrix.load(values)
-        request.on_solution()
+        search.on_point(values)
     if found and verdict.startswith("Optimal"):
         objective = float(matrix.cost @ values)
         return Outcome("optimal", objective - RELATIVE_GAP * abs(objective) + matrix.offset)
     return stopped(found, bound)
 
 
-def _execute(
-    folder: Path, matrix: Matrix, request: Request, preprocess: bool
-) -> tuple[float, bool]:
+def _execute(folder: Path, matrix: Matrix, search: Search, preprocess: bool) -> tuple[float, bool]:
     """Run CBC. Returns the best bound in its log, and whether it had to be killed."""
-    seconds = min(request.time_left(), 1e6)
+    seconds = min(search.time_left(), 1e6)
     options = {
         "seconds": seconds,
         "timeMode": "elapsed",
         "ratioGap": RELATIVE_GAP,
         "increment": RELATIVE_GAP,
-        "randomCbcSeed": request.seed % 2**30 + 1,
+        "randomCbcSeed": search.seed % 2**30 + 1,
         # The probing of CBC 2.10.3 cuts off the optima of some big-M models; preprocessing uses it.
         "probing": "off",
         "preprocess": "on" if preprocess else "off",
     }
-    if request.threads > 1:
-        options["threads"] = request.threads
+    if search.threads > 1:
+        options["threads"] = search.threads
     command = [str(find_cbc()), "model.mps"]
     for option, value in options.items():
         command += [f"-{option}", str(value)]
@@ -102,7 +110,7 @@ def _execute(
         try:
             for line in _lines(log):
                 bound = max(bound, logged_bound(line) + matrix.offset)
-                request.on_bound(bound)
+                search.on_bound(bound)
         except BaseException:
             process.kill()
             raise
@@ -131,30 +139,3 @@ def _read_values(path: Path, columns: int) -> Vector:
     if found != columns:
         raise ValueError(path)
     return np.frombuffer(raw, dtype=np.float64, count=columns, offset=16 + 16 * rows)
-
-
-def _mps(matrix: Matrix) -> str:
-    """Free MPS at full precision. The offset is left out, as readers differ on its sign."""
-    limits = list(zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True))
-    lines = ["NAME optgap FREE", "ROWS", " N cost"]
-    for i, (low, high) in enumerate(limits):
-        lines.append(f" {'E' if low == high else 'G' if high == math.inf else 'L'} r{i}")
-    lines.append("COLUMNS")
-    starts, rows, data = (
-        a.tolist() for a in (matrix.rows.indptr, matrix.rows.indices, matrix.rows.data)
-    )
-    for j, cost in enumerate(matrix.cost.tolist()):
-        entries = [f" x{j} r{rows[k]} {data[k]!r}" for k in range(starts[j], starts[j + 1])]
-        entries.append(f" x{j} cost {cost!r}")
-        if matrix.integer[j]:
-            entries = [" m 'MARKER' 'INTORG'", *entries, " m 'MARKER' 'INTEND'"]
-        lines += entries
-    lines.append("RHS")
-    lines += [
-        f" b r{i} {low if high == math.inf else high!r}" for i, (low, high) in enumerate(limits)
-    ]
-    lines.append("BOUNDS")
-    for j, (low, high) in enumerate(zip(matrix.lower.tolist(), matrix.upper.tolist(), strict=True)):
-        lines.append(f" MI b x{j}" if low == -math.inf else f" LO b x{j} {low!r}")
-        lines.append(f" PL b x{j}" if high == math.inf else f" UP b x{j} {high!r}")
-    return "\n".join([*lines, "ENDATA", ""])

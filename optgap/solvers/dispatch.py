@@ -1,39 +1,47 @@
 """The one call behind which all solvers stand."""
 
+from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 
-import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
 
+from optgap.errors import MethodError
 from optgap.run import Clock
 from optgap.solvers import other
-from optgap.solvers.base import INFEASIBLE, UNSOLVED, Model, Outcome, Request, sign_of
+from optgap.solvers.base import INFEASIBLE, UNSOLVED, Model, Outcome, Request, Search
+from optgap.solvers.linear import solve_matrix
 from optgap.solvers.locate import require_solver
+from optgap.solvers.matrix import NONLINEAR, Matrix, to_matrix
 
 
-def solve_model(model: Model, solver: str, request: Request, clock: Clock) -> Outcome:
-    """Solve a Pyomo model, passing solutions and bounds to the request's callbacks."""
+def solve_model(model: Model | Matrix, solver: str, request: Request, clock: Clock) -> Outcome:
+    """Solve a Pyomo model or its matrix, passing solutions and bounds to the request."""
     if not request.time_left():
         return UNSOLVED
-    with clock.stopped("imports"):
-        module = require_solver(solver).module
-        solve = import_module(module).solve if module else partial(other.solve, solver)
+
+    def back_end(name: str) -> Callable[[Matrix, Search], Outcome]:
+        with clock.stopped("imports"):
+            module = require_solver(name).module
+            return import_module(module).solve if module else partial(other.solve, name)
+
     try:
-        outcome = _constant(model, request) or solve(model, request)
+        if (matrix := _linear(model, request.relax)) is not None:
+            outcome = solve_matrix(matrix, solver, request, back_end)
+        else:
+            with clock.stopped("imports"):
+                if not require_solver(solver).nonlinear:
+                    raise MethodError(f"the model is not linear, so '{solver}' cannot solve it")
+                nonlinear = import_module("optgap.solvers.nonlinear")
+            outcome = nonlinear.solve_nonlinear(model, solver, request)
     except InfeasibleConstraintException:
         outcome = INFEASIBLE
     request.on_bound(outcome.bound)
     return outcome
 
 
-def _constant(model: Model, request: Request) -> Outcome | None:
-    """The outcome of a model with no variable in its objective or rows, which solvers refuse."""
-    objective = next(model.component_data_objects(pyo.Objective, active=True))
-    rows = model.component_data_objects(pyo.Constraint, active=True)
-    if not pyo.is_constant(objective.expr) or not all(pyo.is_constant(row.body) for row in rows):
+def _linear(model: Model | Matrix, relax: bool) -> Matrix | None:
+    try:
+        return model if isinstance(model, Matrix) else to_matrix(model, relax)
+    except NONLINEAR:
         return None
-    if any(row.slack() < 0 for row in model.component_data_objects(pyo.Constraint, active=True)):
-        return INFEASIBLE
-    request.on_solution()
-    return Outcome("optimal", sign_of(model) * pyo.value(objective))

@@ -8,56 +8,59 @@ import highspy
 import numpy as np
 
 from optgap.errors import MethodError
-from optgap.solvers.base import INFEASIBLE, RELATIVE_GAP, UNSOLVED, Model, Outcome, Request, stopped
+from optgap.problems.grains import Vector
+from optgap.solvers.base import (
+    INFEASIBLE,
+    RELATIVE_GAP,
+    UNBOUNDED,
+    UNSOLVED,
+    Outcome,
+    Search,
+    stopped,
+)
 from optgap.solvers.locate import THREADS_VARIABLE
-from optgap.solvers.matrix import Matrix, to_matrix
+from optgap.solvers.matrix import Matrix
 
 _Status = highspy.HighsModelStatus
 
 
-def solve(model: Model, request: Request) -> Outcome:
+def solve(matrix: Matrix, search: Search) -> Outcome:
     """Solve a linear model."""
-    matrix = to_matrix(model, request.relax)
-    highs = to_highs(matrix)
-    is_mip = bool(matrix.integer.any())
-    highs.setOptionValue("random_seed", request.seed % 2**31)
-    if request.warm and (start := _completed_start(matrix, request)) is not None:
-        highs.setSolution(start)
-
-    def on_solution(event: Any) -> None:
-        matrix.load(event.data_out.mip_solution)
-        request.on_solution()
+    highs, is_mip = to_highs(matrix), matrix.is_mixed_integer
+    highs.setOptionValue("random_seed", search.seed % 2**31)
+    if search.brief:
+        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
+    if search.cautious:
+        highs.setOptionValue("presolve", "off")
+    if search.start is not None and is_mip:
+        start = highspy.HighsSolution()
+        start.col_value, start.value_valid = search.start, True
+        # HiGHS would mend a poor start, and pass the bounds of that restricted model on as true.
+        if matrix.accepts(search.start):
+            highs.setSolution(start)
 
     def on_progress(event: Any) -> None:
         if math.isfinite(event.data_out.mip_dual_bound):
-            request.on_bound(event.data_out.mip_dual_bound)
-        if not request.time_left():
+            search.on_bound(event.data_out.mip_dual_bound)
+        if not search.time_left():
             event.interrupt()
 
-    highs.cbMipImprovingSolution += on_solution
+    highs.cbMipImprovingSolution += lambda event: search.on_point(event.data_out.mip_solution)
     highs.cbMipInterrupt += on_progress
-    if not request.time_left():
+    if not search.time_left():
         return UNSOLVED
-    highs.setOptionValue("time_limit", request.time_left())
+    highs.setOptionValue("time_limit", search.time_left())
     highs.run()
-    if highs.getModelStatus() in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
-        # Presolve can err where limits nearly meet, so its word gets a second opinion.
-        doubtful = highs.getModelStatus() != _Status.kInfeasible
-        highs.clearSolver()
-        highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("time_limit", request.time_left() / 4)
-        highs.run()
-        found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-        if highs.getModelStatus() == _Status.kInfeasible or not (found or doubtful):
-            return INFEASIBLE
-
     status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _Status.kInfeasible:
+        return INFEASIBLE
+    if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
+        return UNBOUNDED
     if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
         raise MethodError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    if found:
-        matrix.load(highs.getSolution().col_value)
-        request.on_solution()
+    if found or status == _Status.kOptimal:
+        search.on_point(highs.getSolution().col_value)
     if status == _Status.kOptimal:
         return Outcome("optimal", info.mip_dual_bound if is_mip else info.objective_function_value)
     # Stopped before its search began, HiGHS leaves a default in the place of the bound.
@@ -65,43 +68,17 @@ def solve(model: Model, request: Request) -> Outcome:
     return stopped(found, info.mip_dual_bound if searched else -math.inf)
 
 
-def _completed_start(matrix: Matrix, request: Request) -> Any:
-    """A whole solution with the start's integer values, if there is one.
-
-    HiGHS could complete the start itself, but would pass the bounds of that restricted model to
-    the callbacks as if they were the whole model's.
-    """
-    start = matrix.start()
-    columns, values = np.array(list(start), dtype=np.int32), np.array(list(start.values()))
-    highs = to_highs(matrix)
-    highs.changeColsBounds(len(start), columns, values, values)
-    highs.setOptionValue("time_limit", request.time_left() / 4)
+def quick_point(matrix: Matrix, seconds: float) -> Vector | None:
+    """The best point that HiGHS finds in the time, without the model's sets. It proves nothing."""
+    try:
+        highs = to_highs(matrix)
+    except MethodError:
+        return None
+    highs.setOptionValue("time_limit", seconds)
+    highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
     highs.run()
     found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-    return highs.getSolution() if found else None
-
-
-class FixedColumns:
-    """One model, solved again and again with some of its variables held at given values."""
-
-    def __init__(self, model: Model, variables: list[Any]) -> None:
-        self._matrix = to_matrix(model)
-        column = {id(variable): i for i, variable in enumerate(self._matrix.variables)}
-        self._known = np.array([id(variable) in column for variable in variables], dtype=bool)
-        self._columns = np.array([column[id(v)] for v in variables if id(v) in column], np.int32)
-
-    def solve(self, values: Any, seconds: float) -> float | None:
-        """The optimum, loaded into the model. Infinite if there is none; None if out of time."""
-        highs, held = to_highs(self._matrix), np.asarray(values, dtype=float)[self._known]
-        highs.changeColsBounds(len(held), self._columns, held, held)
-        highs.setOptionValue("time_limit", seconds)
-        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
-        highs.run()
-        if highs.getModelStatus() != _Status.kOptimal:
-            return math.inf if highs.getModelStatus() == _Status.kInfeasible else None
-        self._matrix.load(highs.getSolution().col_value)
-        info = highs.getInfo()
-        return info.mip_dual_bound if self._matrix.integer.any() else info.objective_function_value
+    return np.array(highs.getSolution().col_value) if found else None
 
 
 def to_highs(matrix: Matrix) -> Any:
@@ -114,7 +91,7 @@ def to_highs(matrix: Matrix) -> Any:
     lp.a_matrix_.start_ = matrix.rows.indptr
     lp.a_matrix_.index_ = matrix.rows.indices
     lp.a_matrix_.value_ = matrix.rows.data
-    if matrix.integer.any():
+    if matrix.is_mixed_integer:
         kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
         lp.integrality_ = [kinds[whole] for whole in matrix.integer.tolist()]
     highs = highspy.Highs()
@@ -123,6 +100,7 @@ def to_highs(matrix: Matrix) -> Any:
     highs.setOptionValue("mip_rel_gap", RELATIVE_GAP)
     highs.setOptionValue("mip_abs_gap", RELATIVE_GAP)
     highs.setOptionValue("mip_feasibility_tolerance", 1e-7)
+    highs.setOptionValue("small_matrix_value", 1e-12)
     if highs.passModel(lp) == highspy.HighsStatus.kError:
         raise MethodError("HiGHS refused the model; some of its numbers may be too large")
     return highs
