@@ -104,6 +104,8 @@ class Problem:
     prover: BoundPart | None = None
     """A way to a proof that is stronger than the first formulation on HiGHS. It may report
     solutions too, and returns None where it does not apply."""
+    restate: Lazy | None = None
+    """`function(instance, upper) -> Restatement`: the instance as our methods get it."""
     generators: Mapping[str, Part] = field(default_factory=dict)
     """Each is `function(rng, *, sizes...) -> dict`. The first is the default."""
     readers: tuple[Lazy, ...] = ()

@@ -13,10 +13,10 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from optgap.errors import InputError
-from optgap.front import Floor, FrontPoint, first_opening, floor_at, with_point
+from optgap.front import Floor, FrontPoint, first_opening, floor_at, refutes, with_point
 from optgap.problems.base import Instance, Solution
 from optgap.problems.validation import validate
-from optgap.problems.verdict import Check, number
+from optgap.problems.verdict import ROUNDING, Check, number
 from optgap.registry import get_problem, resolve
 from optgap.tolerance import exceeds, meets, no_worse, round_up
 
@@ -57,6 +57,26 @@ class Refused(NamedTuple):
     message: str
 
 
+class Note(NamedTuple):
+    """Event: something that a user should know of the result, such as a part that `failed`."""
+
+    message: str
+    failed: bool = False
+
+
+class Withdrawn(NamedTuple):
+    """Event: a checked solution refuted a source of bounds. The others still prove `lower`."""
+
+    source: str
+    lower: float
+
+
+class Unbounded(NamedTuple):
+    """Event: from a checked solution, the objective improves without end."""
+
+    seconds: float
+
+
 class ClockState(NamedTuple):
     """Event: the clock started or went on, or it stopped for `reason`."""
 
@@ -73,7 +93,8 @@ class Finished(NamedTuple):
     error: str | None = None
 
 
-Event = Incumbent | FrontPoint | Proved | Floor | Refused | Bound | ClockState | Finished
+Claim = Incumbent | FrontPoint | Proved | Floor | Bound | Withdrawn | Unbounded
+Event = Claim | Refused | Note | ClockState | Finished
 
 
 class Clock:
@@ -152,6 +173,12 @@ class Run:
         self.best: Solution | None = None
         self.upper = math.inf
         self.lower = -math.inf
+        self.scale = instance.objective_scale()
+        self.unbounded = False
+        self.source: str | None = None
+        """Who answers for the bounds that are reported now."""
+        self._claims: dict[str | None, dict[float, Floor]] = defaultdict(dict)
+        self._refuted: set[str] = set()
         self._second = math.inf
         self.emit = emit
         self._instance = instance
@@ -160,6 +187,17 @@ class Run:
         self._step = instance.objective_step()
         self._deadline = math.inf if time_limit is None else time_limit
         self.clock = Clock(emit)
+
+    def within(self, instance: Instance, emit: Callable[[Event], None]) -> "Run":
+        """A run on another instance that shares this one's clock, and its budget."""
+        limits = self.time_limit, self.evaluation_limit
+        inner = Run(instance, self.seed, *limits, emit, not self.wants_front, self.threads)
+        inner.clock, inner.evaluations, inner._deadline = (
+            self.clock,
+            self.evaluations,
+            self._deadline,
+        )
+        return inner
 
     def time_left(self) -> float:
         """Seconds until the time limit, never negative."""
@@ -171,11 +209,13 @@ class Run:
         objective: float | None = None,
         *,
         interim: bool = False,
+        tentative: bool = False,
     ) -> None:
         """Hand a solution to the checker. A stated `objective` must be the checker's too.
 
         Of equally good solutions the latest stands. An `interim` one stays out of the front unless
         it is the cheapest in the end. Both make a result independent of how often a search reports.
+        A `tentative` one comes from a solver with tolerances of its own: if refused, it is dropped.
         """
         with self.clock.stopped("checking"):
             try:
@@ -184,8 +224,9 @@ class Run:
                 self.emit(Refused(f"malformed solution: {error}"))
                 return
             verdict = self._check(self._instance, parsed)
-            if fault := fault_of(verdict, objective):
-                self.emit(Refused(fault))
+            if fault := fault_of(verdict, objective, self.scale):
+                dropped = Note(f"a solver's solution was dropped, as it breaks {fault}")
+                self.emit(dropped if tentative else Refused(fault))
             elif verdict.objective is not None:
                 self._accept(parsed, self.sign * float(verdict.objective), verdict.second, interim)
 
@@ -201,6 +242,7 @@ class Run:
             self.front = with_point(self.front, point)
             if any(kept is point for kept in self.front):
                 self.emit(point)
+        self._withdraw_refuted()
 
     def report_bound(self, value: float, within: float = math.inf) -> float:
         """State a proven lower bound; infinity means infeasible. Returns it, rounded up.
@@ -208,17 +250,72 @@ class Run:
         With two objectives it may hold only for solutions whose second is at most `within`.
         """
         floor = Floor(float(within), round_up(float(value), self._step))
-        if floor.value > floor_at(self.floors, within):
-            self.floors = [f for f in self.floors if f.within != within] + [floor]
-            if within == math.inf:
-                self.lower = floor.value
-            self.emit(Proved(self.clock.seconds(), floor.value) if within == math.inf else floor)
+        if math.isnan(floor.value) or self.source in self._refuted:
+            return -math.inf
+        own = self._claims[self.source]
+        if within not in own or floor.value > own[within].value:
+            own[within] = floor
+            self._withdraw_refuted()
+        if self.source in self._refuted:
+            return -math.inf
+        self._raise(floor)
         return floor.value
+
+    def _raise(self, floor: Floor) -> None:
+        if floor.value > floor_at(self.floors, floor.within):
+            self.floors = [f for f in self.floors if f.within != floor.within] + [floor]
+            if floor.within < math.inf:
+                self.emit(floor)
+            else:
+                self.lower = floor.value
+                self.emit(Proved(self.clock.seconds(), floor.value))
+
+    def _withdraw_refuted(self) -> None:
+        """A user's bound stays, so that the contradiction shows. One of ours is just lost."""
+        if self.best is None or self.problem.foreign:
+            return
+        points = [(self.upper, self._second), *(point.objectives for point in self.front)]
+        for source, floors in list(self._claims.items()):
+            if source and any(refutes(p, f, self.scale) for f in floors.values() for p in points):
+                self.emit(Note(f"a checked solution refutes '{source}', so its bound was dropped"))
+                self.withdraw(source)
+
+    def withdraw(self, source: str) -> None:
+        """Take back all that a source has claimed, and ignore it from now on."""
+        if source in self._refuted:
+            return
+        self._claims.pop(source, None)
+        self._refuted.add(source)
+        standing = [floor for floors in self._claims.values() for floor in floors.values()]
+        self.lower = floor_at(standing, math.inf)
+        self.floors = [Floor(math.inf, self.lower)]
+        self.emit(Withdrawn(source, self.lower))
+        for floor in standing:
+            self._raise(floor)
+
+    @contextmanager
+    def vouching(self, source: str) -> Iterator[None]:
+        """Name the `source` of a block's bounds, unless an outer block has."""
+        outer, self.source = self.source, self.source or source
+        try:
+            yield
+        finally:
+            self.source = outer
+
+    def note(self, message: str) -> None:
+        """Tell the user something of the result."""
+        self.emit(Note(message))
+
+    def report_unbounded(self) -> None:
+        """State that the objective improves without end. It counts only beside a solution."""
+        if self.best is not None:
+            self.unbounded = True
+            self.emit(Unbounded(self.clock.seconds()))
 
     @property
     def first_closed(self) -> bool:
-        """Whether the bounds on the first objective meet, or there is no solution."""
-        return not exceeds(self.upper, self.lower)
+        """Whether the bounds on the first objective meet, or there is no optimum."""
+        return self.unbounded or not exceeds(self.upper, self.lower, self.scale)
 
     @property
     def closed(self) -> bool:
@@ -226,7 +323,7 @@ class Run:
         if not (self.first_closed and self.wants_front):
             return self.first_closed
         points = [point.objectives for point in self.front]
-        return first_opening(points, self.floors, self.second_step) is None
+        return first_opening(points, self.floors, self.second_step, self.scale) is None
 
     @contextmanager
     def portion(self, seconds: float, evaluations: int | None = None) -> Iterator[None]:
@@ -242,13 +339,16 @@ class Run:
             self._deadline, self.evaluation_limit = saved
 
 
-def fault_of(verdict: Check, stated: float | None) -> str | None:
+def fault_of(verdict: Check, stated: float | None, scale: float) -> str | None:
     """Why a solution cannot be accepted, if so."""
     if verdict.violations:
         others = len(verdict.violations) - 1
         return f"{verdict.violations[0]}" + (f" (and {others} more)" if others else "")
     if verdict.objective is None or not math.isfinite(verdict.objective):
         return "the checker could not cost the solution"
-    if stated is not None and not (math.isfinite(stated) and meets(stated, verdict.objective)):
+    fair = verdict.objective, verdict.objective - verdict.terms.get(ROUNDING, 0.0)
+    if stated is not None and not any(
+        math.isfinite(stated) and meets(stated, value, scale) for value in fair
+    ):
         return f"false objective: stated {number(stated)}, checked {number(verdict.objective)}"
     return None

@@ -1,11 +1,14 @@
 """Runs a problem's bounds and reports each by name."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from optgap.bounds.base import Estimate
+from optgap.errors import InputError, MethodError
 from optgap.problems.base import Instance
 from optgap.registry import BoundPart, resolve
-from optgap.run import Bound, Run
+from optgap.run import Bound, Note, Run
 
 _LEAST_TRIAL = 0.15
 
@@ -21,19 +24,36 @@ def quick_bounds(instance: Instance, run: Run) -> None:
             compute(name, part, instance, run)
 
 
+@contextmanager
+def contribution(name: str, run: Run) -> Iterator[None]:
+    """A part of a larger method. If it fails, the others go on, and the result says so."""
+    try:
+        with run.vouching(name):
+            yield
+    except Exception as failure:
+        plain = isinstance(failure, MethodError | InputError)
+        cause = str(failure) if plain else f"{type(failure).__name__}: {failure!s:.300}"
+        run.emit(Note(f"'{name}' failed ({cause})", failed=True))
+
+
 def compute(name: str, part: BoundPart, instance: Instance, run: Run) -> float:
     """Work out one bound. Returns what it proves from below, and minus infinity for nothing."""
-    with run.clock.stopped("imports"):
-        function = resolve(part.target)
-    began = run.clock.seconds()
-    found = function(instance, run)
-    if found is None:
-        return -math.inf
-    value, side, valid = found if isinstance(found, Estimate) else Estimate(found)
-    proves = side == "lower" and valid
-    value = run.report_bound(value) if proves else float(value)
-    run.emit(Bound(name, side, value, run.clock.seconds() - began, valid))
-    return value if proves else -math.inf
+    with contribution(name, run):
+        with run.clock.stopped("imports"):
+            function = resolve(part.target)
+        began = run.clock.seconds()
+        found = function(instance, run)
+        if found is None:
+            return -math.inf
+        value, side, valid, own = found if isinstance(found, Estimate) else Estimate(found)
+        if not own:
+            return value
+        proves = side == "lower" and valid
+        value = run.report_bound(value) if proves else float(value)
+        if value > -math.inf:
+            run.emit(Bound(name, side, value, run.clock.seconds() - began, valid))
+            return value if proves else -math.inf
+    return -math.inf
 
 
 def race(parts: dict[str, BoundPart], instance: Instance, run: Run) -> None:

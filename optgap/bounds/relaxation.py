@@ -22,9 +22,8 @@ def is_linear(run: Run) -> bool:
 
 def dual_bound(model: Model, run: Run, relax: bool = False) -> float | None:
     """What HiGHS proves of a model in the time left, if anything."""
-    bound = solve_model(
-        model, "highs", Request(run.time_left, threads=run.threads, relax=relax), run.clock
-    ).bound
+    request = Request(run.time_left, threads=run.threads, relax=relax, any_solver=True)
+    bound = solve_model(model, "highs", request, run.clock).bound
     return None if bound == -math.inf else bound
 
 

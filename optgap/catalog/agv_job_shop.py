@@ -16,6 +16,7 @@ PROBLEM = Problem(
     instance="optgap.problems.agv_job_shop.model:JobShop",
     solution="optgap.problems.agv_job_shop.model:Schedule",
     check="optgap.problems.agv_job_shop.check:check",
+    restate="optgap.scaling.agv_job_shop:restate",
     heuristics={
         "tabu": Part(f"{_SEARCHES}.tabu:tabu", "tabu search on the critical path"),
         "ga": Part(f"{_SEARCHES}.ga:ga", "the paper's genetic algorithm"),

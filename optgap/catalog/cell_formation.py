@@ -14,6 +14,7 @@ PROBLEM = Problem(
     instance="optgap.problems.cell_formation.model:Factory",
     solution="optgap.problems.cell_formation.model:Configuration",
     check="optgap.problems.cell_formation.check:check",
+    restate="optgap.scaling.cell_formation:restate",
     heuristics={
         "anneal": Part(f"{_SEARCHES}.anneal:anneal", "annealing that moves machines and reroutes"),
         "ga": Part(f"{_SEARCHES}.ga:ga", "the paper's genetic algorithm on matrices"),

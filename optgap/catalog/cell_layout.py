@@ -15,6 +15,7 @@ PROBLEM = Problem(
     instance="optgap.problems.cell_layout.model:Floorplan",
     solution="optgap.problems.cell_layout.model:Layout",
     check="optgap.problems.cell_layout.check:check",
+    restate="optgap.scaling.cell_layout:restate",
     heuristics={
         "pls": Part(
             f"{_SEARCHES}.pls:pls", "Pareto local search; robust tabu search on fixed flows"

@@ -14,6 +14,7 @@ PROBLEM = Problem(
     instance="optgap.problems.line_sequencing.model:Line",
     solution="optgap.problems.line_sequencing.model:Sequence",
     check="optgap.problems.line_sequencing.check:check",
+    restate="optgap.scaling.line_sequencing:restate",
     heuristics={
         "anneal": Part(f"{_SEARCHES}.anneal:anneal", "annealing with incremental costs"),
         "ihs": Part(f"{_SEARCHES}.harmony:ihs", "the paper's improved harmony search"),

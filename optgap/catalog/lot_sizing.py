@@ -15,6 +15,7 @@ PROBLEM = Problem(
     instance="optgap.problems.lot_sizing.model:Plant",
     solution="optgap.problems.lot_sizing.model:LotPlan",
     check="optgap.problems.lot_sizing.check:check",
+    restate="optgap.scaling.lot_sizing:restate",
     heuristics={
         "anneal": Part(
             f"{_SEARCHES}.anneal:anneal", "annealing over schedules, with an LP for lots"

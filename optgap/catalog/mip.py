@@ -11,6 +11,7 @@ PROBLEM = Problem(
     solution="optgap.problems.mip.model:Values",
     check="optgap.problems.mip.check:check",
     maximise="optgap.problems.mip.model:maximises",
+    restate="optgap.scaling.mip:restate",
     heuristics={"dive": Part("optgap.hybrids.mip:dive", "a baseline: random dives through the LP")},
     formulations={"linear": FormulationPart("optgap.formulations.mip:LINEAR", "the file's model")},
     bounds={"variable-bounds": BoundPart("optgap.bounds.mip:variable_bounds", "without the rows")},

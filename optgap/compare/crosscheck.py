@@ -3,13 +3,15 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
+from optgap import tolerance
 from optgap.compare.evidence import Case
 from optgap.front import nondominated, refutes
 from optgap.problems.verdict import number
 from optgap.runner.result import Result, Status
-from optgap.tolerance import exceeds, meets
+from optgap.tolerance import meets
 
 
 class Claim(NamedTuple):
@@ -28,8 +30,8 @@ class Bracket:
     lower: Claim | None
     best: Claim | None
     state: str
-    """`proven`, `published` (closed only with published values), `infeasible`, `open` or
-    `contradicted`."""
+    """`proven`, `published` (closed only with published values), `infeasible`, `unbounded`, `open`
+    or `contradicted`."""
     contradictions: tuple[str, ...]
     comparisons: int
 
@@ -41,8 +43,17 @@ def cross_check(case: Case) -> Bracket:
     # The search inside the bounds is no contestant: it can refute a bound, but sets no record.
     searched = [r.objective for r in case.bounds if r.objective is not None]
     witnesses = found + [Claim(value, "the search of the bounds") for value in searched]
+    exceeds = partial(tolerance.exceeds, scale=case.scale)
     lowers = _lower_claims(case)
-    hearsay = [Claim(p.upper, "published", True) for p in case.published if p.upper is not None]
+    ours = max((claim.value for claim in lowers if not claim.published), default=None)
+    least = min((claim.value for claim in witnesses), default=None)
+    published = [p.reconciled(ours, least) for p in case.published]
+    lowers += [Claim(p.lower, "published", True) for p in published if p.lower is not None]
+    lowers += [Claim(math.inf, "published", True) for p in published if p.claim == "infeasible"]
+    hearsay = [Claim(p.upper, "published", True) for p in published if p.upper is not None]
+    hearsay += [Claim(-math.inf, "published", True) for p in published if p.claim == "unbounded"]
+    results = [run.result for run in case.runs] + case.bounds
+    witnesses += [Claim(-math.inf, _source(r)) for r in results if r.status == "unbounded"]
     hearsay += [Claim(r.objective or 0.0, _source(r), True) for r in solved if not r.verified]
     comparisons = len(lowers) * (len(witnesses) + len(hearsay))
     contradictions = _refute_floors(case)
@@ -50,11 +61,13 @@ def cross_check(case: Case) -> Bracket:
     if witness := min(witnesses, default=None):
         refuted = dict.fromkeys(claim for claim in lowers if exceeds(claim.value, witness.value))
         evidence = f"{witness.source} has a checked solution of {_shown(case, witness)}"
+        if witness.value == -math.inf:
+            evidence = f"{witness.source} shows that the objective is unbounded"
         contradictions += [f"{_statement(case, claim)}, but {evidence}" for claim in refuted]
         lowers = [claim for claim in lowers if claim not in refuted]
         cause = f"{witness.source} has a solution beyond its bound"
         _fail(case, lambda result: exceeds(_proved(result), witness.value), "error", cause)
-    if lower := _strongest(lowers, 1):
+    if lower := _strongest(lowers, 1, case.scale):
         for claim in dict.fromkeys(c for c in hearsay if exceeds(lower.value, c.value)):
             who = (
                 "the published best is" if claim.source == "published" else f"{claim.source} states"
@@ -66,8 +79,9 @@ def cross_check(case: Case) -> Bracket:
             return not r.verified and r.objective is not None and exceeds(lower.value, r.objective)
 
         _fail(case, impossible, "invalid", "its objective is beyond a bound")
-    best = _strongest(found + hearsay, -1)
-    state = "contradicted" if contradictions else _state(lower, best)
+    endless = [claim for claim in witnesses if claim.value == -math.inf]
+    best = _strongest(endless + found + hearsay, -1, case.scale)
+    state = "contradicted" if contradictions else _state(lower, best, case.scale)
     return Bracket(lower, best, state, tuple(contradictions), comparisons)
 
 
@@ -78,7 +92,7 @@ def _fail(case: Case, at_fault: Callable[[Result], bool], status: Status, cause:
 
 
 def _shown(case: Case, claim: Claim) -> str:
-    return number(case.sign * claim.value)
+    return "unbounded" if claim.value == -math.inf else number(case.sign * claim.value)
 
 
 def _refute_floors(case: Case) -> list[str]:
@@ -88,7 +102,9 @@ def _refute_floors(case: Case) -> list[str]:
     contradictions = []
 
     def judged(result: Result) -> Result:
-        witness = next((p for f in result.floors for p in points if refutes(p, f)), None)
+        witness = next(
+            (p for f in result.floors for p in points if refutes(p, f, case.scale)), None
+        )
         if witness is None:
             return result
         message = "a checked solution at ({:,.10g}, {:,.10g}) lies below its bound".format(*witness)
@@ -116,18 +132,18 @@ def _lower_claims(case: Case) -> list[Claim]:
     for result in case.bounds:
         named = [b for b in result.bounds if b.valid and b.side == "lower"]
         claims += [Claim(bound.value, bound.name) for bound in named]
-        if exceeds(_proved(result), max((b.value for b in named), default=-math.inf)):
+        best_named = max((b.value for b in named), default=-math.inf)
+        if tolerance.exceeds(_proved(result), best_named, case.scale):
             claims.append(Claim(_proved(result), "bounds"))
     claims += [Claim(_proved(r.result), r.result.method, r.result.imported) for r in case.runs]
-    claims += [Claim(p.lower, "published", True) for p in case.published if p.lower is not None]
     return [claim for claim in claims if claim.value > -math.inf]
 
 
-def _strongest(claims: list[Claim], sign: int) -> Claim | None:
+def _strongest(claims: list[Claim], sign: int, scale: float) -> Claim | None:
     """The highest or lowest value; a published one only if it is better than all of ours."""
     ours = max((c for c in claims if not c.published), key=lambda c: sign * c.value, default=None)
     overall = max(claims, key=lambda claim: sign * claim.value, default=None)
-    return ours if ours and overall and meets(ours.value, overall.value) else overall
+    return ours if ours and overall and meets(ours.value, overall.value, scale) else overall
 
 
 def _statement(case: Case, claim: Claim) -> str:
@@ -138,9 +154,11 @@ def _statement(case: Case, claim: Claim) -> str:
     return f"{source} claims {side} bound of {_shown(case, claim)}"
 
 
-def _state(lower: Claim | None, best: Claim | None) -> str:
+def _state(lower: Claim | None, best: Claim | None, scale: float) -> str:
     if lower and lower.value == math.inf:
-        return "infeasible"
-    if not (lower and best and meets(lower.value, best.value)):
+        return "published" if lower.source == "published" else "infeasible"
+    if best and best.value == -math.inf:
+        return "published" if best.published else "unbounded"
+    if not (lower and best and meets(lower.value, best.value, scale)):
         return "open"
     return "published" if lower.published or best.published else "proven"

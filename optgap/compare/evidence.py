@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +51,11 @@ class Case:
     bounds: list[Result] = field(default_factory=list)
     published: list[Published] = field(default_factory=list)
 
+    @cached_property
+    def scale(self) -> float:
+        """The size below which its objectives are compared absolutely."""
+        return self.instance.objective_scale()
+
 
 @dataclass
 class Evidence:
@@ -86,10 +92,11 @@ def gather(paths: Sequence[Path]) -> Evidence:
                 )
             case = cases[entry.key]
             sides = (entry.lower, entry.upper)[:: case.sign]
-            case.published.append(Published(*(v if v is None else case.sign * v for v in sides)))
+            lower, upper = (v if v is None else case.sign * v for v in sides)
+            case.published.append(Published(lower, upper, entry.claim, entry.rounding))
             if (entry.bounds, "") not in seen and (loaded := folder.load("bounds", entry.bounds)):
                 seen.add((entry.bounds, ""))
-                case.bounds.append(_as_minimum(_checked_anew(case.instance, loaded[0])))
+                case.bounds.append(_as_minimum(_checked_anew(case, loaded[0])))
         for run in definition.runs:
             if run.instance not in cases:
                 raise InputError(f"run {run.key} names no instance", path / "study.json")
@@ -97,7 +104,7 @@ def gather(paths: Sequence[Path]) -> Evidence:
             if (run.key, run.method) not in seen and (loaded := folder.load("runs", run.key)):
                 seen.add((run.key, run.method))
                 case = cases[run.instance]
-                result = _as_minimum(_checked_anew(case.instance, loaded[0]))
+                result = _as_minimum(_checked_anew(case, loaded[0]))
                 result = replace(
                     result, method=run.method + " (unverified)" * (not result.verified)
                 )
@@ -122,20 +129,23 @@ def gather(paths: Sequence[Path]) -> Evidence:
     return evidence
 
 
-def _checked_anew(instance: Instance, result: Result) -> Result:
-    """The result, or an invalid one if its file does not hold what it says."""
+def _checked_anew(case: Case, result: Result) -> Result:
+    """The result with the checker's objective, or an invalid one if its file says another."""
     if not result.verified:
         return replace(result, status="feasible") if result.status == "optimal" else result
     claims = [(point.solution, point.objectives) for point in result.front or ()]
-    if result.valid or result.solution is not None or result.objective is not None:
+    if has_solution := result.valid or result.solution is not None or result.objective is not None:
         claims.append((result.solution or {}, (_known(result.objective),)))
     for solution, objectives in claims:
-        if fault := _fault(instance, solution, objectives):
-            return result.refused(f"saved run: {fault}")
+        if isinstance(checked := _recheck(case, solution, objectives), str):
+            return result.refused(f"saved run: {checked}")
+    if has_solution and not meets(float(checked), _known(result.objective), case.scale):
+        result = replace(result, objective=float(checked))
     bound = result.lower_bound if result.sense == "min" else result.upper_bound
-    if result.status == "optimal" and not meets(_known(bound, -1), _known(result.objective)):
-        return replace(result, status="feasible")
-    return result
+    closed = meets(_known(bound, -1), _known(result.objective), case.scale)
+    return (
+        replace(result, status="feasible") if result.status == "optimal" and not closed else result
+    )
 
 
 def _as_minimum(result: Result) -> Result:
@@ -146,19 +156,19 @@ def _known(value: float | None, sign: int = 1) -> float:
     return sign * math.inf if value is None else value
 
 
-def _fault(
-    instance: Instance, solution: dict[str, Any], objectives: tuple[float, ...]
-) -> str | None:
+def _recheck(case: Case, solution: dict[str, Any], objectives: tuple[float, ...]) -> float | str:
+    """The checker's objective, or what is wrong."""
+    instance = case.instance
     try:
         parsed = load_solution(instance, {"solution": solution})
     except InputError as error:
         return f"malformed solution: {error}"
     verdict = resolve(get_problem(instance.problem).check)(instance, parsed)
-    if fault := fault_of(verdict, objectives[0]):
+    if fault := fault_of(verdict, objectives[0], case.scale):
         return fault
     if len(objectives) > 1 and not meets(objectives[1], _known(verdict.second)):
         return f"false second objective: stated {objectives[1]}, checked {verdict.second}"
-    return None
+    return _known(verdict.objective)
 
 
 def _tell_instances_apart(cases: dict[str, Case]) -> None:

@@ -66,15 +66,17 @@ def _run_row(case: Case, bracket: Bracket, run: SavedRun) -> dict[str, Any]:
         "upper_bound": _value(shown.upper_bound),
         "seconds": r.seconds if r.timed else math.nan,
         "evaluations": r.evaluations,
-        "gap_to_best": gap(z, best),
-        "gap_to_bound": gap(z, _value(bracket.lower)),
+        "gap_to_best": gap(z, best, scale=case.scale),
+        "gap_to_bound": gap(z, _value(bracket.lower), scale=case.scale),
         "verified": r.verified,
-        "primal_integral": math.nan if r.imported else metrics.primal_integral(steps, best, budget),
+        "primal_integral": math.nan
+        if r.imported
+        else metrics.primal_integral(steps, best, budget, case.scale),
         "time_to_target": math.nan if r.imported else metrics.time_to_target(steps, best),
         "message": r.message,
         "valid": r.valid,
         "sign": case.sign,
-        "primal_gap": metrics.primal_gap(z, best),
+        "primal_gap": metrics.primal_gap(z, best, case.scale),
         "unit": case.base or case.label,
         "varied": case.varied,
     }
@@ -98,7 +100,9 @@ def instances_frame(judged: Judged) -> pd.DataFrame:
             "best_source": bracket.best.source if bracket.best else "",
             "bound": case.sign * _value(bracket.lower) + 0.0,
             "bound_source": bracket.lower.source if bracket.lower else "",
-            "open_gap": gap(_value(bracket.best), _value(bracket.lower), _value(bracket.best)),
+            "open_gap": gap(
+                _value(bracket.best), _value(bracket.lower), _value(bracket.best), case.scale
+            ),
         }
         for case, bracket in judged
     )

@@ -76,7 +76,7 @@ def indicators_frame(judged: Judged) -> pd.DataFrame:
             continue
         merged = nondominated(point.objectives for r in results for point in r.front or ())
         floors = floors_of(case, bracket)
-        exact = first_opening(merged, floors, case.instance.second_step()) is None
+        exact = first_opening(merged, floors, case.instance.second_step(), case.scale) is None
         corners = np.array(merged) if exact else bound_set(floors)
         about = "exact" if exact else "best known"
         rows += [
@@ -113,7 +113,7 @@ def measure(front: Points, reference: Points, corners: Points) -> tuple[float, .
 
 def _scaled(points: Points, reference: Points) -> Points:
     ideal, span = reference.min(axis=0), np.ptp(reference, axis=0)
-    return (points - ideal) / np.where(span > 0, span, np.maximum(np.abs(ideal), 1.0))
+    return (points - ideal) / np.where(span > 0, span, np.where(ideal != 0, np.abs(ideal), 1.0))
 
 
 def volume_shortfall(front: Points, reference: Points) -> float:

@@ -95,6 +95,8 @@ def proven_sentence(instances: pd.DataFrame) -> str:
         text += f", and {published} more by published or unverified values"
     if infeasible := states.get("infeasible", 0):
         text += f"; {infeasible} proven infeasible"
+    if unbounded := states.get("unbounded", 0):
+        text += f"; {unbounded} proven unbounded"
     still_open = instances.loc[instances["state"] == "open", "open_gap"].dropna()
     if len(still_open):
         text += f"; the open gap averages {percent(still_open.mean())}"

@@ -45,13 +45,18 @@ def solve_cold(name: str, solver: str, instance: Instance, run: Run) -> None:
     """The method `FORMULATION:SOLVER`."""
     with run.clock.stopped("imports"):
         formulation = resolve(run.problem.formulations[name].target)
-    solve_formulation(formulation, solver, instance, run)
+    with run.vouching(f"{name}:{solver}"):
+        solve_formulation(formulation, solver, instance, run)
 
 
 def solve_formulation(
     formulation: Formulation, solver: str, instance: Instance, run: Run, warm: bool = False
 ) -> float:
-    """Build and solve a model, cold or from the run's solutions. Returns the bound it proves."""
+    """Build and solve a model. Returns the bound that it proves.
+
+    A `warm` solve is part of a larger search: it starts from the run's solutions, and another
+    solver may stand in for one that fails.
+    """
     require_size(formulation, instance)
     encode = formulation.encode if warm and run.best is not None else None
     if encode and not run.wants_front:
@@ -63,7 +68,7 @@ def solve_formulation(
     def on_solution() -> None:
         with run.clock.stopped("checking"):
             if (solution := formulation.decode(instance, model)) is not None:
-                run.report(solution)
+                run.report(solution, tentative=not run.problem.foreign)
 
     def solve(within: float, on_bound: Callable[[float], float]) -> Outcome:
         start = _start(run, within) if encode else None
@@ -76,8 +81,12 @@ def solve_formulation(
             warm=bool(start),
             on_solution=on_solution,
             on_bound=on_bound,
+            on_note=run.note,
+            any_solver=warm,
         )
         outcome = solve_model(model, solver, request, run.clock)
+        if outcome.status == "unbounded":
+            run.report_unbounded()
         if within == math.inf:
             proven.append(on_bound(outcome.bound))
         return outcome

@@ -2,8 +2,8 @@
 
 import re
 import tempfile
-from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import highspy
 from pyomo.common.errors import InfeasibleConstraintException
@@ -15,6 +15,7 @@ from optgap.registry import Problem, get_problem, resolve
 from optgap.solvers.base import Model, sign_of
 from optgap.solvers.highs import to_highs
 from optgap.solvers.matrix import to_matrix
+from optgap.solvers.tighten import tightened, without_sets
 
 FORMATS = ("lp", "mps")
 
@@ -50,6 +51,9 @@ def export_text(instance: Instance, name: str | None, kind: str) -> str:
         raise InputError(
             "has a constant row that is false, so it is infeasible", instance.name
         ) from None
+    if matrix.sets and (matrix := without_sets(tightened(matrix))).sets:
+        cause = "has SOS, indicator or semi-continuous constraints on variables without bounds"
+        raise InputError(f"{cause}, which cannot be written as plain rows", instance.name)
     highs = to_highs(matrix)
     lp = highs.getLp()
     if sign_of(model) < 0:
@@ -58,8 +62,8 @@ def export_text(instance: Instance, name: str | None, kind: str) -> str:
             -matrix.cost,
             -matrix.offset,
         )
-    lp.col_names_ = _names(variable.name for variable in matrix.variables)
-    lp.row_names_ = _names(constraint.name for constraint in matrix.constraints)
+    lp.col_names_ = _names(matrix.variables, len(matrix.cost))
+    lp.row_names_ = _names(matrix.constraints, len(matrix.row_lower))
     highs.passModel(lp)
     with tempfile.TemporaryDirectory(prefix="optgap-") as folder:
         path = Path(folder, f"model.{kind}")
@@ -67,10 +71,10 @@ def export_text(instance: Instance, name: str | None, kind: str) -> str:
         return path.read_text()
 
 
-def _names(names: Iterable[str]) -> list[str]:
+def _names(components: list[Any], count: int) -> list[str]:
     """Names that every reader takes: plain, unique, and not to be mistaken for a number."""
     found: dict[str, None] = {}
-    for name in names:
+    for name in [part.name for part in components] + ["sos"] * (count - len(components)):
         plain = re.sub(r"[^A-Za-z0-9_]+", "_", name).strip("_")[:200]
         plain = (
             f"_{plain}"

@@ -25,8 +25,8 @@ def walk_front(model: Model, instance: Instance, run: Run, solve: Solve) -> None
     """Close the front's openings from the cheap end on. `model.second` is the second objective."""
     least, most = compute_bounds_on_expr(model.second.expr)
     first = model.objective.expr
-    room = max(0.4 * instance.objective_step(), 0.2 * TOLERANCE * max(1.0, run.lower))
-    weight = room / max(most - least, 1.0)
+    room = max(0.4 * instance.objective_step(), 0.2 * TOLERANCE * max(run.scale, run.lower))
+    weight = room / (max(most - least, 1e-3 * most) or 1.0)
     model.objective.set_value(first + weight * model.second)
     model.second_limit = pyo.Param(initialize=most, mutable=True)
     model.epsilon_constraint = pyo.Constraint(expr=model.second <= model.second_limit)
@@ -34,11 +34,12 @@ def walk_front(model: Model, instance: Instance, run: Run, solve: Solve) -> None
     solved = set()
     while run.time_left():
         if run.wants_front:
-            within = first_opening([p.objectives for p in run.front], run.floors, run.second_step)
+            points = [point.objectives for point in run.front]
+            within = first_opening(points, run.floors, run.second_step, run.scale)
         if within is None or within in solved:
             return
         solved.add(within)
-        model.second_limit = limit = min(within, most + 1.0)
+        model.second_limit = limit = min(within, 2 * most + 1.0)
         if limit < least:
             run.report_bound(math.inf, within)
             continue

@@ -3,14 +3,13 @@
 import math
 from typing import Any
 
-import numpy as np
 import pyomo.environ as pyo
 
 from optgap.formulations.base import Formulation
-from optgap.formulations.devices import Expression
-from optgap.problems.mip.model import Programme, Values
+from optgap.formulations.devices import Expression, row
+from optgap.problems.grains import WHOLE_ROOM
+from optgap.problems.mip.model import Programme, Values, Variable
 from optgap.solvers.base import Model
-from optgap.solvers.highs import FixedColumns
 
 
 def build(programme: Programme, upper: float = math.inf) -> Model:
@@ -20,25 +19,36 @@ def build(programme: Programme, upper: float = math.inf) -> Model:
     model.x = pyo.Var(
         list(variables),
         within=lambda _, name: pyo.Integers if variables[name].integer else pyo.Reals,
-        bounds=lambda _, name: (variables[name].lower, variables[name].upper),
+        bounds=lambda _, name: _hull(variables[name]),
         doc="the file's variables",
     )
+
+    def activity(i: int) -> Expression:
+        return sum(weight * model.x[name] for name, weight in programme.rows[i].terms.items())
+
+    switched = [i for i, listed in enumerate(programme.rows) if listed.indicator]
+    model.miss = pyo.Var(switched, doc="by how much a row that is switched off is missed")
+    for i in switched:
+        model.miss[i].setlb(0 if programme.rows[i].upper is None else None)
+        model.miss[i].setub(0 if programme.rows[i].lower is None else None)
 
     @model.Constraint(range(len(programme.rows)))
     def rows(m: Model, i: int) -> Expression:
         """(file) The file's rows."""
-        row = programme.rows[i]
-        if row.lower is None and row.upper is None:
+        low, high = programme.rows[i].lower, programme.rows[i].upper
+        if low is None and high is None:
             return pyo.Constraint.Skip
-        return row.lower, sum(weight * m.x[name] for name, weight in row.terms.items()), row.upper
+        body = activity(i) + m.miss[i] if i in m.miss else activity(i)
+        if isinstance(body, int | float):
+            return row((low or 0) <= body <= (high or 0))
+        return low, body, high
 
-    @model.Constraint([v.name for v in programme.variables if v.integer and not v.cost])
+    @model.Constraint([name for name, variable in variables.items() if _is_empty(variable)])
     def mentioned(m: Model, name: str) -> Expression:
-        """(ours) An integer in no row would never reach the solver, nor would its bounds."""
-        low, high = variables[name].lower, variables[name].upper
-        empty = low is not None and high is not None and math.ceil(low - 1e-9) > high + 1e-9
-        return m.x[name] >= math.ceil(low or 0) if empty else pyo.Constraint.Skip
+        """(ours) A variable in no row would never reach the solver, nor would its empty range."""
+        return m.x[name] >= m.x[name].lb
 
+    _either_or(model, programme, switched)
     model.objective = pyo.Objective(
         expr=programme.offset
         + sum(v.cost * model.x[name] for name, v in variables.items() if v.cost),
@@ -48,23 +58,62 @@ def build(programme: Programme, upper: float = math.inf) -> Model:
     return model
 
 
-def decode(programme: Programme, model: Model) -> dict[str, Any] | None:
-    """Round the integers. If that moves them, solve for the other variables anew."""
-    whole = [v for v in model.x.values() if v.is_integer() and v.value is not None]
-    values = np.array([variable.value for variable in whole])
-    if len(whole) < len(model.x) and np.abs(values - values.round()).max(initial=0) > 1e-11:
-        cost = FixedColumns(model, whole).solve(values.round(), 60)
-        if cost is None or cost == math.inf:
-            return None
+def _hull(variable: Variable) -> tuple[float | None, float | None]:
+    low, high = variable.lower, variable.upper
+    if not variable.semi:
+        return low, high
+    return low and min(low, 0.0), high and max(high, 0.0)
+
+
+def _is_empty(variable: Variable) -> bool:
+    low, high = _hull(variable)
+    if low is None or high is None:
+        return False
+    return math.ceil(low - WHOLE_ROOM) > high + WHOLE_ROOM if variable.integer else low > high
+
+
+def _either_or(model: Model, programme: Programme, switched: list[int]) -> None:
+    """The file's sets; and its indicators and semi-continuous variables as sets of two."""
+    semi = {v.name: v for v in programme.variables if v.semi and _hull(v) != (v.lower, v.upper)}
+    model.off = pyo.Var(list(semi), within=pyo.Binary, doc="1 if a semi-continuous variable is 0")
+    model.on = pyo.Var(switched, within=pyo.Binary, doc="1 if a row is switched on")
+
+    @model.Constraint([(name, side) for name in semi for side in ("lower", "upper")])
+    def within_bounds(m: Model, name: str, side: str) -> Expression:
+        """(file) A semi-continuous variable is 0, or within its bounds."""
+        limit, sign = getattr(semi[name], side), 1 if side == "lower" else -1
+        if limit is None:
+            return pyo.Constraint.Skip
+        return sign * m.x[name] >= sign * limit * (1 - m.off[name])
+
+    @model.Constraint(switched)
+    def switch(m: Model, i: int) -> Expression:
+        """(file) An indicator switches its row on at one of its two values."""
+        indicator = programme.rows[i].indicator
+        assert indicator
+        binary = m.x[indicator.variable]
+        return m.on[i] == (binary if indicator.value else 1 - binary)
+
+    sets = [(s.type, [model.x[name] for name in s.members]) for s in programme.sos or ()]
+    sets += [(1, [model.on[i], model.miss[i]]) for i in switched]
+    unbounded = (name for name, v in semi.items() if None in (v.lower, v.upper))
+    sets += [(1, [model.off[name], model.x[name]]) for name in unbounded]
+    for size in (1, 2):
+        if own := [members for kind, members in sets if kind == size < len(members)]:
+            family = pyo.SOSConstraint(range(len(own)), rule=lambda _, i, own=own: own[i], sos=size)
+            model.add_component(f"sos{size}", family)
+
+
+def decode(_: Programme, model: Model) -> dict[str, Any] | None:
+    """A variable that is in no row takes the value nearest 0 that its bounds allow."""
     found = {}
     for name, variable in model.x.items():
-        low, high = (
-            math.inf * sign if b is None else b
-            for b, sign in zip(variable.bounds, (-1, 1), strict=True)
-        )
-        if variable.is_integer():
-            low, high = np.ceil(low - 1e-9), np.floor(high + 1e-9)
-        value = min(max(0.0, low), high) if variable.value is None else variable.value
+        value = variable.value
+        if value is None:
+            low, high = variable.lb or 0.0, variable.ub or 0.0
+            if variable.is_integer():
+                low, high = math.ceil(low - WHOLE_ROOM), math.floor(high + WHOLE_ROOM)
+            value = low if low > 0 else min(high, 0.0)
         found[name] = round(value) if variable.is_integer() else value
     return {"values": found}
 

@@ -2,7 +2,7 @@
 
 import math
 
-from optgap.bounds.compute import LP_RELAXATION, compute, quick_bounds, race
+from optgap.bounds.compute import LP_RELAXATION, compute, contribution, quick_bounds, race
 from optgap.bounds.relaxation import is_linear, strongest_formulation
 from optgap.formulations.base import solve_formulation
 from optgap.problems.base import Instance
@@ -70,9 +70,11 @@ def search(instance: Instance, run: Run, seconds: float) -> None:
 def run_heuristic(instance: Instance, run: Run) -> None:
     """Run the strongest heuristic with a new seed, if there is one and a reason to."""
     if run.problem.heuristics and not run.closed and (run.time_left() or run.best is None):
-        with run.clock.stopped("imports"):
-            heuristic = resolve(next(iter(run.problem.heuristics.values())).target)
-        heuristic(instance, run)
+        name, part = next(iter(run.problem.heuristics.items()))
+        with contribution(name, run):
+            with run.clock.stopped("imports"):
+                heuristic = resolve(part.target)
+            heuristic(instance, run)
         run.seed += SEED_STRIDE
 
 
@@ -86,10 +88,11 @@ def tree_search(instance: Instance, run: Run) -> float | None:
     """The problem's own prover; where that does not apply, the strongest model on HiGHS."""
     bound = None
     if run.problem.prover and not run.first_closed:
-        with run.clock.stopped("imports"):
-            prover = resolve(run.problem.prover.target)
-        bound = prover(instance, run)
-        run.report_bound(-math.inf if bound is None else bound)
+        with contribution("the prover", run):
+            with run.clock.stopped("imports"):
+                prover = resolve(run.problem.prover.target)
+            bound = prover(instance, run)
+            run.report_bound(-math.inf if bound is None else bound)
     front_is_open = run.first_closed and not run.closed
     if (bound is None or front_is_open) and run.problem.formulations:
         with run.clock.stopped("imports"):

@@ -1,6 +1,7 @@
 """A baseline heuristic for any programme: randomised dives through its LP relaxation."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, Any
 
 import highspy
@@ -10,10 +11,14 @@ from pyomo.common.errors import InfeasibleConstraintException
 
 from optgap.formulations.base import require_size
 from optgap.formulations.mip import LINEAR
+from optgap.problems.grains import Vector
 from optgap.problems.mip.model import Programme
 from optgap.run import Run
 from optgap.solvers.highs import to_highs
-from optgap.solvers.matrix import Matrix, Vector, to_matrix
+from optgap.solvers.matrix import to_matrix
+from optgap.solvers.points import Incumbent
+from optgap.solvers.scale import WIDE, Scaled, scaled
+from optgap.solvers.tighten import tightened, without_sets
 
 
 def dive(instance: Programme, run: Run, *, dives: Annotated[int, Field(ge=1)] = 200) -> None:
@@ -24,29 +29,33 @@ def dive(instance: Programme, run: Run, *, dives: Annotated[int, Field(ge=1)] = 
     require_size(LINEAR, instance)
     model = LINEAR.build(instance)
     try:
-        matrix = to_matrix(model, relax=True)
+        whole = to_matrix(model)
     except InfeasibleConstraintException:
         return
-    highs, rng = to_highs(matrix), np.random.default_rng(run.seed)
-    whole = np.array([variable.is_integer() for variable in matrix.variables], dtype=bool)
+
+    def report() -> None:
+        if solution := LINEAR.decode(instance, model):
+            run.report(solution, tentative=True)
+
+    best, view = Incumbent(whole, report), scaled(whole)
+    if view.span > WIDE or whole.sets:
+        view = scaled(without_sets(tightened(whole)))
+    relaxed = replace(view.matrix, integer=np.zeros_like(view.matrix.integer))
+    highs, rng = to_highs(relaxed), np.random.default_rng(run.seed)
     for number in range(dives):
         before = run.evaluations
-        point = _descend(highs, matrix, whole, run, rng if number else None)
+        point = _descend(highs, view, run, rng if number else None)
         if point is not None:
-            matrix.load(point)
-            if solution := LINEAR.decode(instance, model):
-                run.report(solution)
+            best.offer(view.point(point))
         if (
             run.evaluations - before <= 1 or run.closed
         ):  # the root settles it, or the budget is spent
             return
 
 
-def _descend(
-    highs: Any, matrix: Matrix, whole: Any, run: Run, rng: np.random.Generator | None
-) -> Vector | None:
-    lower, upper = matrix.lower.copy(), matrix.upper.copy()
-    point = _relaxed(highs, lower, upper, run)
+def _descend(highs: Any, view: Scaled, run: Run, rng: np.random.Generator | None) -> Vector | None:
+    lower, upper, whole = view.matrix.lower.copy(), view.matrix.upper.copy(), view.matrix.integer
+    point = _relaxed(highs, view, lower, upper, run)
     while point is not None:
         distance = np.abs(point - point.round()) * whole
         fractional = np.flatnonzero(distance > 1e-7)
@@ -57,12 +66,12 @@ def _descend(
         up = point[j] - floor > (rng.random() if rng else 0.5)
         for direction in (up, not up):
             lower[j], upper[j] = (floor + 1, limits[1]) if direction else (limits[0], floor)
-            if (point := _relaxed(highs, lower, upper, run)) is not None:
+            if (point := _relaxed(highs, view, lower, upper, run)) is not None:
                 break
     return None
 
 
-def _relaxed(highs: Any, lower: Vector, upper: Vector, run: Run) -> Vector | None:
+def _relaxed(highs: Any, view: Scaled, lower: Vector, upper: Vector, run: Run) -> Vector | None:
     """The LP's solution, unless it has none that beats the incumbent."""
     if not run.time_left() or run.evaluations >= (run.evaluation_limit or math.inf):
         return None
@@ -73,5 +82,5 @@ def _relaxed(highs: Any, lower: Vector, upper: Vector, run: Run) -> Vector | Non
     if highs.getModelStatus() == highspy.HighsModelStatus.kModelEmpty:
         return np.zeros(0)
     solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    promising = solved and highs.getInfo().objective_function_value < run.upper
+    promising = solved and view.bound(highs.getInfo().objective_function_value) < run.upper
     return np.array(highs.getSolution().col_value) if promising else None

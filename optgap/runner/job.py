@@ -14,6 +14,7 @@ from optgap.registry import get_problem
 from optgap.run import ClockState, Event, Finished, Run
 from optgap.runner.method import Method
 from optgap.runner.plugins import register_source
+from optgap.runner.restated import run_restated
 
 DEFAULT_TIME_LIMIT = 10.0
 
@@ -104,7 +105,10 @@ def execute(job: Job, emit: Callable[[Event], None]) -> None:
     try:
         with run.clock.stopped("imports"):
             method = job.method.load()
-        method(job.instance, run)
+        if job.method.kind == "user" or run.problem.restate is None:
+            method(job.instance, run)
+        else:
+            run_restated(method, job.instance, run, proves=job.method.kind == "solver")
     except KeyboardInterrupt as interrupt:
         raise InterruptedJob(finished(None), str(interrupt)) from None
     except (MethodError, InputError) as failure:

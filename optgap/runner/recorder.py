@@ -1,17 +1,30 @@
 """Folds a run's events into its result. This is the only place where a status is decided."""
 
 import math
+import re
 from dataclasses import replace
+from functools import cached_property
 
 from optgap.front import Floor, FrontPoint, first_opening, is_proven, refutes, with_point
 from optgap.problems.verdict import number
 from optgap.registry import get_problem
-from optgap.run import Bound, Event, Finished, Incumbent, Proved, Refused
+from optgap.run import (
+    Bound,
+    Event,
+    Finished,
+    Incumbent,
+    Note,
+    Proved,
+    Refused,
+    Unbounded,
+    Withdrawn,
+)
 from optgap.runner.job import Job
 from optgap.runner.result import Result, Status, TracePoint
 from optgap.tolerance import exceeds, no_worse
 
 _MAX_TRACE = 200
+_MAX_NOTES = 3
 
 
 class Recorder:
@@ -28,7 +41,13 @@ class Recorder:
         self._trace: list[TracePoint] = []
         self._bounds: dict[tuple[str, str], Bound] = {}
         self._refusal: str | None = None
+        self._notes: dict[str, Note] = {}
+        self._unbounded = False
         self._end = Finished(0.0, 0, {})
+
+    @cached_property
+    def _scale(self) -> float:
+        return self._job.instance.objective_scale()
 
     def __call__(self, event: Event) -> None:
         if isinstance(event, Incumbent):
@@ -49,6 +68,25 @@ class Recorder:
             self._add_bound(event)
         elif isinstance(event, Finished):
             self._end = event
+        elif isinstance(event, Note):
+            # Notes that differ only in their numbers say the same.
+            self._notes[re.sub(r"[\d.,]+", "", event.message)] = event
+        elif isinstance(event, Withdrawn):
+            self._withdraw(event)
+        elif isinstance(event, Unbounded):
+            self._unbounded = True
+
+    def _withdraw(self, event: Withdrawn) -> None:
+        """The floors that still stand are sent again."""
+        self._lower, self._floors = event.lower, {}
+        self._bounds.pop((event.source, "lower"), None)
+        most = self._bound()
+        self._trace = [
+            point._replace(lower_bound=most)
+            if point.lower_bound is not None and (most is None or point.lower_bound > most)
+            else point
+            for point in self._trace
+        ]
 
     def _add_bound(self, bound: Bound) -> None:
         """A bound that is run again stands once, with its best value and all its time."""
@@ -71,7 +109,7 @@ class Recorder:
         """The lower bound, not passing the objective by mere rounding noise."""
         if not math.isfinite(self._lower):
             return None
-        if self._best and not exceeds(self._lower, self._best.objective):
+        if self._best and not exceeds(self._lower, self._best.objective, self._scale):
             return min(self._lower, self._best.objective)
         return self._lower
 
@@ -82,15 +120,18 @@ class Recorder:
             return [], True
         front = with_point(self._points, FrontPoint((best.objective, best.second), best.solution))
         floors = [Floor(math.inf, self._lower), *self._floors.values()]
-        step = self._job.instance.second_step()
-        complete = first_opening([point.objectives for point in front], floors, step) is None
+        fineness = self._job.instance.second_step(), self._scale
+        complete = first_opening([point.objectives for point in front], floors, *fineness) is None
         marked = [
-            p._replace(proven=complete or is_proven(p.objectives, floors, step)) for p in front
+            p._replace(proven=complete or is_proven(p.objectives, floors, *fineness)) for p in front
         ]
         return marked, complete or self._job.method.first_only
 
     def _contradiction(self, front: list[FrontPoint]) -> str | None:
-        if self._best and exceeds(self._lower, self._best.objective):
+        if self._unbounded and self._lower > -math.inf:
+            bound = number(self._sign * self._lower)
+            return f"contradiction: a bound of {bound} on an unbounded model"
+        if self._best and exceeds(self._lower, self._best.objective, self._scale):
             proved = (
                 "infeasibility"
                 if self._bound() is None
@@ -99,7 +140,9 @@ class Recorder:
             found = number(self._sign * self._best.objective)
             return f"contradiction: {proved} beside a solution of {found}"
         for point in front:
-            if any(refutes(point.objectives, floor) for floor in self._floors.values()):
+            if any(
+                refutes(point.objectives, floor, self._scale) for floor in self._floors.values()
+            ):
                 return f"contradiction: the point {point.objectives} lies below a bound"
         return None
 
@@ -108,10 +151,16 @@ class Recorder:
             return "invalid", self._refusal
         if error := self._contradiction(front) or self._end.error:
             return "error", error
+        notes = sorted(self._notes.values(), key=lambda note: not note.failed)
+        told = "; ".join(note.message for note in notes[:_MAX_NOTES])
+        if self._unbounded:
+            return "unbounded", told
         if self._best:
-            proven = complete and not exceeds(self._best.objective, self._lower)
-            return "optimal" if proven else "feasible", ""
-        return "infeasible" if self._lower == math.inf else "no-solution", ""
+            proven = complete and not exceeds(self._best.objective, self._lower, self._scale)
+            return "optimal" if proven else "feasible", told
+        if self._lower == -math.inf and any(note.failed for note in notes):
+            return "error", told
+        return "infeasible" if self._lower == math.inf else "no-solution", told
 
     def _settled_trace(self) -> tuple[TracePoint, ...]:
         """The trace, ending in the result's own figure where a tie has changed the last digits."""
@@ -141,11 +190,15 @@ class Recorder:
             evaluations=self._end.evaluations,
             solution=self._best.solution if self._best else None,
             trace=self._settled_trace(),
-            message=message or note,
+            message=message
+            if status in ("invalid", "error")
+            else "; ".join(filter(None, (note, message))),
             overheads={name: round(time, 6) for name, time in self._end.overheads.items()},
             bounds=tuple(self._bounds.values()),
             front=tuple(front) if self._two_objectives else None,
             floors=tuple(sorted(self._floors.values(), reverse=True)),
         )
         result = result.refused(message) if status == "invalid" else result
+        if status == "unbounded":  # no solution is the best, and none bounds the optimum
+            result = replace(result, objective=None, solution=None, trace=(), bounds=())
         return result if self._sign > 0 else result.mirrored()

@@ -11,7 +11,9 @@ from optgap.front import Floor, FrontPoint
 from optgap.problems.verdict import number
 from optgap.run import Bound
 
-Status = Literal["optimal", "feasible", "infeasible", "no-solution", "invalid", "error"]
+Status = Literal[
+    "optimal", "feasible", "infeasible", "unbounded", "no-solution", "invalid", "error"
+]
 
 
 class TracePoint(NamedTuple):
@@ -154,7 +156,7 @@ class Bounds:
     upper: float | None
     bounds: tuple[Bound, ...]
     status: Status
-    """`optimal` if the two meet, `infeasible` if it is proven that there is no solution."""
+    """`optimal` if the two meet; `infeasible` or `unbounded` if that is proven."""
     message: str = ""
     ideal: tuple[float, float] | None = None
     """With two objectives: a point that no solution beats in either."""
@@ -187,6 +189,7 @@ class Bounds:
         lower, upper = ("unknown" if v is None else number(v) for v in (self.lower, self.upper))
         verdict = {
             "infeasible": "there is no solution",
+            "unbounded": "there is no optimum, as the objective is unbounded",
             "optimal": f"the optimum is {upper}",
         }.get(self.status, f"the optimum is from {lower} to {upper}")
         return f"{self.instance} ({self.problem}): {verdict}"

@@ -51,8 +51,8 @@ def side_by_side(instance: Instance, seconds: float) -> list[Block]:
     return [
         Heading(f"The formulations on {instance.name}"),
         Table("", ("formulation", "variables", "binaries", "rows", "LP bound", "root gap"), rows),
-        "The instance has no solution."
-        if found.status == "infeasible"
+        f"The instance is {found.status}."
+        if found.status in ("infeasible", "unbounded")
         else f"The root gap is the distance from the LP bound to {known}, {wording.value(best)}. "
         "A nonconvex model has no LP bound.",
     ]
@@ -73,7 +73,7 @@ def without_family(
         outcome = _solve(model, solver, seconds)
     except MethodError as error:
         return [*blocks, f"The solver gives up: {error}."]
-    if outcome.status in ("infeasible", "no-solution"):
+    if outcome.status in ("infeasible", "unbounded", "no-solution"):
         return [*blocks, f"The solver ends with the status '{outcome.status}'."]
     return blocks + _verdict(formulation.transcribe or formulation.decode, instance, model, outcome)
 
@@ -96,7 +96,9 @@ def _verdict(
         rows = [(violation.rule, violation.message) for violation in broken[:_SHOWN]]
         more = [f"... and {len(broken) - _SHOWN} more."] * (len(broken) > _SHOWN)
         return [f"{said} The checker refuses it.", Table("", ("rule", "how"), rows, 2), *more]
-    if not math.isclose(verdict.objective, claim, rel_tol=1e-5, abs_tol=1e-5):
+    if not math.isclose(
+        verdict.objective, claim, rel_tol=1e-5, abs_tol=1e-5 * instance.objective_scale()
+    ):
         truth = wording.value(verdict.objective)
         return [f"{said} The solution breaks no rule, but the checker costs it at {truth}."]
     return [f"{said} The checker agrees: the family is a cut, or does not bind on this instance."]

@@ -20,9 +20,9 @@ from optgap.formulations.devices import Linearised
 from optgap.heuristics.jit import Flags, Floats, Ints, entry, floats
 from optgap.problems.cell_formation.arrays import Works
 from optgap.run import Run
-from optgap.solvers.base import Outcome, Request
+from optgap.solvers.base import Request
 from optgap.solvers.dispatch import solve_model
-from optgap.solvers.highs import FixedColumns
+from optgap.solvers.matrix import Matrix, to_matrix
 
 _CHUNK = 2_000_000
 _BATCH = 8
@@ -53,7 +53,7 @@ class Joiner:
     def __init__(self, works: Works, run: Run) -> None:
         self._works, self._run = works, run
         self._labels = np.array(list(permutations(range(works.cells))))
-        self._models: dict[int, tuple[Any, FixedColumns]] = {}
+        self._models: dict[int, tuple[Any, Matrix]] = {}
         self._known: dict[tuple[int, bytes], float] = {}
 
     def best_plan(self, fleet: Ints, periods: list[Patterns], limit: float) -> float:
@@ -107,22 +107,33 @@ class Joiner:
                 self._works, fleet, self._labels, sources, spent, targets[part], arrival[part]
             )
 
-    def _period(self, h: int) -> tuple[Any, FixedColumns]:
+    def _period(self, h: int) -> tuple[Any, Matrix]:
         if h not in self._models:
             alone = one_period(self._works, h, np.zeros(self._works.types))._replace(min_size=0)
             model = tight.build_works(alone)
             model.cells_in_order.deactivate()
-            self._models[h] = model, FixedColumns(model, list(model.n.values()))
+            self._models[h] = model, to_matrix(model)
         return self._models[h]
 
     def _exact_cost(self, h: int, counts: Ints, anew: bool = False) -> float:
         key = h, counts.tobytes()
         if anew or key not in self._known:
-            cost = self._period(h)[1].solve(counts.ravel(), self._run.time_left())
-            if cost is None:
-                raise OutOfTimeError
-            self._known[key] = cost
+            model, matrix = self._period(h)
+            wanted = {
+                id(n): count for n, count in zip(model.n.values(), counts.ravel(), strict=True)
+            }
+            columns = [j for j, variable in enumerate(matrix.variables) if id(variable) in wanted]
+            held_counts = [wanted[id(matrix.variables[j])] for j in columns]
+            self._known[key] = self._proven(matrix.holding(columns, held_counts))
         return self._known[key]
+
+    def _proven(self, model: Any) -> float:
+        """A small model's optimum, with the solution in its variables; infinite if it has none."""
+        request = Request(self._run.time_left, any_solver=True, brief=True)
+        status, bound = solve_model(model, "highs", request, self._run.clock)
+        if status not in ("optimal", "infeasible"):
+            raise OutOfTimeError
+        return bound
 
     def _choose(self, fleet: Ints, periods: list[Patterns], limit: float) -> float:
         works = self._works
@@ -145,15 +156,11 @@ class Joiner:
                 model.rows.add(model.n[h, c, m] >= counts[some, c, m] @ picks[some])
         model.rows.add(model.total >= cost)
         model.objective = pyo.Objective(expr=model.total)
-        outcome: Outcome = solve_model(
-            model, "highs", Request(self._run.time_left), self._run.clock
-        )
-        if outcome.status in ("feasible", "no-solution"):
-            raise OutOfTimeError
-        if outcome.bound <= limit:
+        bound = self._proven(model)
+        if bound <= limit:
             counts = np.array([round(held(n)) for n in model.n.values()])
             self._report(counts.reshape(works.periods, works.cells, works.types))
-        return min(outcome.bound, limit)
+        return min(bound, limit)
 
     def _report(self, counts: Ints) -> None:
         parts = []
@@ -162,7 +169,7 @@ class Joiner:
             alone = one_period(self._works, h, floats(self._works.types))
             parts.append(families.decode_works(alone, self._period(h)[0]))
         plan = {key: [part[key][0] for part in parts] for key in ("quantity", "routing")}
-        self._run.report({**plan, "machines": counts.tolist()})
+        self._run.report({**plan, "machines": counts.tolist()}, tentative=True)
 
 
 @entry

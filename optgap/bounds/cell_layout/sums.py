@@ -10,6 +10,7 @@ from optgap.front import just_below
 from optgap.problems.cell_layout.arrays import Floats, Hall, forced_flows, to_hall, transfers
 from optgap.problems.cell_layout.model import Floorplan
 from optgap.run import Run
+from optgap.tolerance import NOISE, meets
 
 _WEIGHTS = 10.0 ** np.linspace(-1.5, 1.5, 9)
 _FLOORS = 40
@@ -77,7 +78,7 @@ def weighted_sums(plan: Floorplan, run: Run) -> float | None:
         for pick in (np.minimum, np.maximum)
     )
     run.report_bound(math.inf, just_below(float(least), plan.second_step()))
-    if most == least:
+    if meets(most, least):
         return None
     slope = (hall.demand.mean() * hall.unit_cost.mean() or 1.0) / hall.variance.std()
     weights = np.array([0.0, *slope * _WEIGHTS])
@@ -86,6 +87,6 @@ def weighted_sums(plan: Floorplan, run: Run) -> float | None:
     else:
         bounds = _forced_part(hall) + _cheapest_routes(hall, weights)
     for within in least + (most - least) * np.linspace(0, 1, _FLOORS) ** 2:
-        if (floor := float((bounds - weights * within).max())) > bounds[0]:
+        if (floor := float((bounds * (1 - NOISE) - weights * within).max())) > bounds[0]:
             run.report_bound(floor, within)
     return float(bounds[0])

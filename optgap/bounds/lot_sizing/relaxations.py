@@ -11,6 +11,7 @@ from optgap.formulations.lot_sizing import tight
 from optgap.problems.lot_sizing.arrays import Array, Arrays, lot_caps, net_demand, to_arrays
 from optgap.problems.lot_sizing.model import Plant
 from optgap.run import Run
+from optgap.tolerance import NOISE
 
 
 def buy_everything(plant: Plant, _: Run) -> Estimate:
@@ -50,7 +51,10 @@ def stage_loads(plant: Plant, _: Run) -> float | None:
 
 
 def _load_lp(data: Arrays) -> tuple[float, Array] | None:
-    """The LP's value, and what it says that a unit of each product is worth in each period."""
+    """The LP's value, and what it says that a unit of each product is worth in each period.
+
+    The value is worked out from the LP's prices, so it is a bound however poor those are.
+    """
     products, periods = data.demand.shape
     cells, same = products * periods, sparse.eye_array(products * periods)
     carried = sparse.kron(sparse.eye_array(products), sparse.eye_array(periods, k=-1))
@@ -71,7 +75,11 @@ def _load_lp(data: Arrays) -> tuple[float, Array] | None:
     if solved.status != 0:
         return None
     worth = solved.eqlin.marginals.reshape(products, periods)
-    return solved.fun + _supplied_at(data, np.zeros_like(worth)), worth
+    worth = _delivered(data, np.clip(worth, 0.0, data.price))
+    rent = np.maximum(0.0, -solved.ineqlin.marginals)
+    making = _cheapest_making(data) + (work * rent.reshape(-1, periods)).sum(axis=1)
+    saved = float((np.maximum(0.0, worth - making) * lot_caps(data)).sum() + rent @ room)
+    return _supplied_at(data, worth) - saved * (1 + NOISE), worth
 
 
 def periods_apart(plant: Plant, run: Run) -> float | None:

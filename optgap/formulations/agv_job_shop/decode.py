@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from optgap.errors import MethodError
 from optgap.formulations.base import chosen, held
 from optgap.problems.agv_job_shop.model import JobShop
 from optgap.problems.agv_job_shop.network import Network
@@ -19,13 +18,16 @@ Arc = tuple[Task | None, Task, float]
 """The second task starts at least so long after the first does; None is time 0."""
 
 
-def transcribe(shop: JobShop, model: Model) -> dict[str, Any]:
+def transcribe(shop: JobShop, model: Model) -> dict[str, Any] | None:
     """The schedule with the model's own times."""
     return decode(shop, model, retime=False)
 
 
-def decode(shop: JobShop, model: Model, retime: bool = True) -> dict[str, Any]:
-    """The schedule that starts every task as early as the model's choices allow."""
+def decode(shop: JobShop, model: Model, retime: bool = True) -> dict[str, Any] | None:
+    """The schedule that starts every task as early as the model's choices allow.
+
+    None if its orders form a cycle, as they may among tasks shorter than the solver's tolerance.
+    """
     net = Network(shop)
     machine = [chosen({k: model.x[o, k] for k in times}) for o, times in enumerate(net.time)]
     length: dict[Task, float] = {("op", o): net.time[o][k] for o, k in enumerate(machine)}
@@ -51,6 +53,8 @@ def decode(shop: JobShop, model: Model, retime: bool = True) -> dict[str, Any]:
             previous, place = ("trip", r), legs[r][1]
     if retime:
         start = _earliest_starts(sorted(arcs, key=lambda arc: middle[arc[1]]), list(length))
+    if not start:
+        return None
     return {
         "operations": [
             {"job": j, "operation": k, "machine": machine[o], "start": start["op", o]}
@@ -106,4 +110,4 @@ def _earliest_starts(arcs: list[Arc], tasks: list[Task]) -> dict[Task, float]:
                 start[second], settled = earliest, False
         if settled:
             return start
-    raise MethodError("the solver's orders form a cycle; the times differ too much in scale")
+    return {}

@@ -15,11 +15,11 @@ from optgap.problems.agv_job_shop.network import Network
 
 
 class ShopModel:
-    """Times are whole numbers of `step`, and the makespan is at most `most` of them."""
+    """Times are whole numbers, and the makespan is at most `most`."""
 
-    def __init__(self, shop: JobShop, step: float, most: int | None) -> None:
-        self.net, self.step, self.model = Network(shop), step, cp_model.CpModel()
-        self.horizon = max(0, self.units(self.net.horizon) + 1 if most is None else most)
+    def __init__(self, shop: JobShop, most: int | None) -> None:
+        self.net, self.model = Network(shop), cp_model.CpModel()
+        self.horizon = max(0, round(self.net.horizon) + 1 if most is None else most)
         self.makespan = self._time()
         self.model.add(self.makespan <= (self.horizon if most is None else most))
         self.model.minimize(self.makespan)
@@ -31,10 +31,6 @@ class ShopModel:
             self._routes()
         if self.net.fleet_can_bind:
             self.model.add_cumulative(self.rides, [1] * len(self.rides), self.net.vehicles)
-
-    def units(self, duration: float) -> int:
-        """A duration in steps."""
-        return round(duration / self.step)
 
     def _time(self) -> Any:
         return self.model.new_int_var(0, self.horizon, "")
@@ -48,13 +44,13 @@ class ShopModel:
         self.start, self.end = [self._time() for _ in net.time], [self._time() for _ in net.time]
         for o, times in enumerate(net.time):
             model.add_exactly_one(self.uses[o].values())
-            length = sum(self.units(t) * self.uses[o][k] for k, t in times.items())
+            length = sum(round(t) * self.uses[o][k] for k, t in times.items())
             model.add(self.end[o] == self.start[o] + length)
             model.add(self.end[o] <= self.makespan)
             if net.operations[o][1]:
                 model.add(self.start[o] >= self.end[o - 1])
         for k, users in net.users.items():
-            times_of = {o: self.units(net.time[o][k]) for o in users}
+            times_of = {o: round(net.time[o][k]) for o in users}
             model.add_no_overlap(
                 model.new_optional_fixed_size_interval_var(self.start[o], t, self.uses[o][k], "")
                 for o, t in times_of.items()
@@ -79,9 +75,7 @@ class ShopModel:
                 for b in net.places(j, k):
                     leg = self._at(before, a) + self._at(after, b)
                     model.add(self.needed[r] == int(a != b)).only_enforce_if(leg)
-                    model.add(length == self.units(net.travel[a][b]) * (a != b)).only_enforce_if(
-                        leg
-                    )
+                    model.add(length == round(net.travel[a][b]) * (a != b)).only_enforce_if(leg)
             self.rides.append(model.new_interval_var(self.depart[r], length, self.arrive[r], ""))
             model.add(self.depart[r] >= (0 if before is None else self.end[before]))
             model.add(self.arrive[r] <= (self.makespan if after is None else self.start[after]))
@@ -100,7 +94,7 @@ class ShopModel:
             j, k = net.trips[q]
             for b in net.places(*net.trips[r]) if r >= 0 else [net.shop.depot]:
                 for a in net.places(j, k - 1):
-                    drive = self.units(net.travel[b][a]) * net.shop.empty_trips
+                    drive = round(net.travel[b][a]) * net.shop.empty_trips
                     given = [link, *self._at(drop_off, b), *self._at(net.ends(q)[0], a)]
                     model.add(self.depart[q] >= free + drive).only_enforce_if(given)
 
@@ -108,13 +102,13 @@ class ShopModel:
         """The schedule, given the value of each variable."""
         net = self.net
         operations = [
-            {"job": j, "operation": k, "machine": m, "start": value(self.start[o]) * self.step}
+            {"job": j, "operation": k, "machine": m, "start": value(self.start[o])}
             for o, (j, k) in enumerate(net.operations)
             for m, uses in self.uses[o].items()
             if value(uses)
         ]
         trips = [
-            {"job": j, "operation": k, "vehicle": v, "start": value(self.depart[r]) * self.step}
+            {"job": j, "operation": k, "vehicle": v, "start": value(self.depart[r])}
             for v, route in enumerate(self._vehicles(value))
             for r in route
             for j, k in [net.trips[r]]
@@ -152,7 +146,7 @@ def main() -> None:
 
     tell()
     request, began = json.loads(sys.stdin.readline()), time.monotonic()
-    shop = ShopModel(JobShop(**request["shop"]), request["step"], request["most"])
+    shop = ShopModel(JobShop(**request["shop"]), request["most"])
 
     class Reporter(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
