@@ -159,6 +159,19 @@ def test_a_variable_may_bear_a_keyword_in_lp(read, name):
     assert renamed.to_dict() == renamed_fields(read(text), {"y": name})
 
 
+@pytest.mark.parametrize(
+    ("text", "name", "warning"),
+    [
+        (row("cap: x/2 + y <= 5"), "x/2", "line 4: 'x/2' is taken as a name, not as a formula"),
+        (lp(" yy <= 2"), "yy", "line 7: 'yy' has a bound, but is in no row"),
+        (lp("General", " yy"), "yy", "line 8: 'yy' is listed as general, but is in no row"),
+        (mps(" UP b yy 2"), "yy", "line 12: 'yy' has a bound but is not in COLUMNS"),
+    ],
+)
+def test_a_likely_slip_is_read_as_written_and_named(read, text, name, warning):
+    assert read(text, warning).variables[2].name == name
+
+
 def test_names_with_operators_stay_whole_in_the_files_of_gurobi_and_scip(read):
     text = "\\ SCIP STATISTICS\n" + LP.replace(" y", " NY-LA")
     assert read(text, "'NY-LA' is taken as one name").rows[0].terms == {"x": 2, "NY-LA": 4}
@@ -251,6 +264,7 @@ def test_unnamed_and_repeated_rows_stay_apart(read):
         (MPS + "BOUNDS\n UP b y 1\n", "line 13: the section BOUNDS stands after ENDATA"),
         (row("cap: 2 x <= 5 - 4 y"), "line 4: variables on the right"),
         (row("\\* two\n lines *\\ cap: 2 x + 4 y <= 5"), "line 4: the comment is taken to end"),
+        (LP.replace("Bounds", "Bounds:"), "line 5: 'Bounds:' is taken to head a section"),
         (LP + "General\n x\n", "the text after 'End'"),
     ],
 )
@@ -311,6 +325,8 @@ def test_indicators(read):
         (LP.replace("Subject To\n", ""), "line 3: 'cap' follows the objective"),
         (row("x - y <= <="), "line 4: expected a number, found '<='"),
         (row("x * y <= 1"), "line 4: has quadratic terms"),
+        (row("2 (x + y) <= 1"), "line .: .*the format has no brackets"),
+        (lp(" y <=", "3c: x <= 1"), "line 8: expected a number, found '3c'"),
         (row("x y <= 1"), "line 4: expected .*, found 'y'"),
         (row("x <= 1,5"), "line 4: .*write decimals with a point"),
         (row("1 <= x >= 2"), "line 4: the two relations"),

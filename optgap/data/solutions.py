@@ -69,5 +69,7 @@ def _held_against_objective(instance: Instance, stated: Stated, path: Path) -> d
 def _prints_as(value: float, printed: str) -> bool:
     """A whole number is meant as it stands. Any other may be off in its last digit."""
     rounding = 0.0 if printed.lstrip("+-").isdigit() else rounding_of(printed)
-    slack = min(rounding, 1e-3 * abs(value)) + TOLERANCE * abs(value)
+    # `-16.0` is a float in its shortest form, but `0.00000002` has been cut to eight decimals.
+    slack = rounding if rounding < 1e-5 else min(rounding, 1e-3 * abs(value))
+    slack += TOLERANCE * abs(value)
     return abs(value - float(printed)) <= slack or (float(printed) == 0 and abs(value) < 1e-9)

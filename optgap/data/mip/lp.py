@@ -1,6 +1,7 @@
 """The meaning of the sections of an LP file, in CPLEX's format and its dialects."""
 
 import math
+import re
 
 from optgap.data.mip.draft import (
     Column,
@@ -13,10 +14,11 @@ from optgap.data.mip.draft import (
     is_infinity,
     unsupported,
 )
-from optgap.data.mip.lp_sections import LISTS, is_keyword, is_spaced, split_sections
+from optgap.data.mip.lp_sections import LISTS, is_generated, is_keyword, is_spaced, split_sections
 from optgap.data.mip.lp_tokens import RELATIONS, Sum, Tokens, is_name, is_number
 
 _SIDES: dict[str, tuple[Side, ...]] = {"<": ("upper",), ">": ("lower",), "=": ("lower", "upper")}
+_FORMULA = re.compile(r"\((.+)\)|(.+)/[\d.]+")
 _MIRRORED = {"<": ">", ">": "<", "=": "="}
 
 
@@ -36,6 +38,8 @@ def read_lp(text: str) -> Draft:
                 _declaration(draft, tokens, section.kind)
             else:
                 statements[section.kind](draft, tokens)
+    if not is_generated(text):
+        _question_names(draft)
     _settle_rows(draft)
     return draft
 
@@ -50,8 +54,6 @@ def _sum(draft: Draft, tokens: Tokens, one_line: bool = False) -> Sum:
 
 
 def _objective(draft: Draft, tokens: Tokens) -> None:
-    if tokens.peek() == ":":
-        tokens.take()
     line = tokens.line
     tokens.label()
     draft.costs, constant = _sum(draft, tokens)
@@ -59,8 +61,9 @@ def _objective(draft: Draft, tokens: Tokens) -> None:
     if not math.isfinite(draft.offset):
         raise LineError(line, "the objective's constant must be finite")
     if tokens and tokens.peek(1) == ":":
-        cause = f"'{tokens.peek()[:40]}' follows the objective: either 'Subject To' is missing"
-        raise LineError(tokens.line, f"{cause}, or there are several objectives; a mip has one")
+        line = tokens.line
+        cause = f"'{tokens.take()[:40]}' follows the objective: either 'Subject To' is missing"
+        raise LineError(line, f"{cause}, or there are several objectives; a mip has one")
     if tokens:
         raise tokens.expected("+, - or 'Subject To'")
 
@@ -191,6 +194,19 @@ def _set(draft: Draft, tokens: Tokens) -> None:
         tokens.take()
         members.add(line, member, tokens.number())
         draft.column(line, member)
+
+
+def _question_names(draft: Draft) -> None:
+    """The format takes a person's brackets, divisions and misspellings as names of variables."""
+    used = set(draft.costs).union(*(row.terms for row in draft.rows))
+    used.update(*(members.weights for members in draft.sets))
+    for name, column in draft.columns.items():
+        if name[0] == "(" and ")" not in name:
+            raise LineError(column.line, f"'{name}': the format has no brackets; multiply them out")
+        if (formula := _FORMULA.fullmatch(name)) and (formula[1] or formula[2]) in draft.columns:
+            draft.assume(column.line, "'{}' is taken as a name, not as a formula", name)
+        elif name not in used and not (column.integer or column.binary or column.semi):
+            draft.assume(column.line, "'{}' has a bound, but is in no row; it is added", name)
 
 
 def _settle_rows(draft: Draft) -> None:

@@ -28,12 +28,13 @@ _REFUSED = list(_KEYWORDS)[:4]
 _ANY = "|".join(f"(?P<{kind}>{words})" for kind, words in _KEYWORDS.items()).replace(
     " +", r"[ \t]+"
 )
-_TITLE = re.compile(rf"(?im)^([ \t]*+)(?:{_ANY})(?=[\s:]|$)")
+_TITLE = re.compile(rf"(?im)^([ \t]*+)(?=[begilmpsu])(?:{_ANY})(?=[\s:]|$)")
 _INLINE_TITLE = re.compile(rf"(?im)(?<!\S)()(?:{_ANY})(?=[\s:]|$)")
-_COMMENT = re.compile(r"(\\\*[^\\]*\*\\)(?=([^\n]*))|/\*(?s:.*?)\*/|\\[^\n]*")
+_COLON = re.compile(r"[ \t]*:")
+_COMMENT = re.compile(r"(\\\*[^\\]*\*\\)(?=([^\n]*))|/\*(?s:.*?)(?:\*/|\Z)|\\[^\n]*")
 # The comments with which HiGHS, SCIP and Gurobi begin their files; then CPLEX, Pyomo and PuLP.
 _SPACED = re.compile(r"(?m)^[ \t]*\\ (?:File written by HiGHS|SCIP STATISTICS|LP format - for)")
-_SIGNED = re.compile(r"(?m)^[ \t]*\\(?:Problem name:|\* .* \*\\[ \t]*$)")
+_SIGNED = re.compile(r"(?m)^\\(?:ENCODING=|\* Source Pyomo|\* .* \*\\\nM..imize\n\S+: )")
 
 
 class Section(NamedTuple):
@@ -49,6 +50,11 @@ def is_spaced(text: str) -> bool:
     return _SPACED.search(text, 0, 2000) is not None
 
 
+def is_generated(text: str) -> bool:
+    """Whether the file opens as those of a known writer do."""
+    return is_spaced(text) or _SIGNED.search(text, 0, 2000) is not None
+
+
 def is_keyword(word: str) -> bool:
     """Whether a word can head a section."""
     return _TITLE.fullmatch(word) is not None
@@ -56,7 +62,7 @@ def is_keyword(word: str) -> bool:
 
 def split_sections(text: str, draft: Draft) -> list[Section]:
     """The sections before `End`, without comments."""
-    generated = is_spaced(text) or _SIGNED.search(text, 0, 2000) is not None
+    generated = is_generated(text)
     text = _uncommented(text, generated, draft)
     titles = list(_TITLE.finditer(text))
     if not any(title.lastgroup == "end" for title in titles) or len(titles) < 2:
@@ -80,7 +86,7 @@ def split_sections(text: str, draft: Draft) -> list[Section]:
             raise unsupported(line, (kind if kind in _REFUSED else _REFUSED[0]).replace("_", " "))
         if sections:
             sections[-1] = sections[-1]._replace(body=text[start : title.start()])
-        start = title.end()
+        start = (_COLON.match(text, title.end()) or title).end()
         if kind == "end":
             if text[start:].strip():
                 draft.assume(line, "the text after 'End' is not read")
@@ -91,17 +97,23 @@ def split_sections(text: str, draft: Draft) -> list[Section]:
 
 def _uncommented(text: str, generated: bool, draft: Draft) -> str:
     """The text with its lines in their places."""
+    line, counted = 1, 0
 
     def blank(match: re.Match[str]) -> str:
+        nonlocal line, counted
+        line, counted = line + text.count("\n", counted, match.start()), match.start()
         if match[1] and ("\n" in match[1] or match[2].partition("\\")[0].strip()):
             wording = "the comment is taken to end at *\\; most solvers end it with its line"
-            draft.assume(text.count("\n", 0, match.start()) + 1, wording)
+            draft.assume(line, wording)
         return " " + "\n" * match[0].count("\n")
 
     # A name may begin with '#', so in a solver's file that mark alone does not make a comment.
     remarks = r"(?m)^[ \t]*#(?!\S).*" if generated else r"(?m)^[ \t]*#.*"
     if "#" in text:
         text = re.sub(remarks, "", text)
+        if kept := re.search(r"(?m)^[ \t]*(#\S+)", text):
+            wording = "'{}' is taken as a name, not as a comment"
+            draft.assume(text.count("\n", 0, kept.start()) + 1, wording, kept[1])
     return _COMMENT.sub(blank, text)
 
 
@@ -117,6 +129,9 @@ class _Judge:
     def heads(self, title: re.Match[str], line: int, current: str) -> bool:
         word, rest = title[0].strip(), self._rest(title.end())
         if len(word.split()) > 1 or "-" in word:
+            return True
+        if rest == ":" and not self.generated and title.lastgroup in ("rows", "bounds", *LISTS):
+            self.draft.assume(line, "'{}:' is taken to head a section, not to name a row", word)
             return True
         if rest.startswith((":", "<", ">", "=")):
             return False

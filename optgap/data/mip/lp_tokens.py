@@ -16,6 +16,7 @@ RELATIONS = {
 END = "\n"
 """The token after the last."""
 
+_LOOKAHEAD = 5
 _DIGITS = frozenset("0123456789.")
 _NOT_NAMES = _DIGITS | frozenset("+-*/^<>=≤≥:[],;\n")
 # Within brackets a name may hold operators, as in `x[-1]`.
@@ -48,6 +49,8 @@ def is_number(token: str) -> bool:
 
 def _cut(word: str, line: int, draft: Draft, spaced: bool) -> list[str]:
     """The tokens of a word. Some writers do not keep to the rules for names."""
+    if _TOKEN.fullmatch(word):
+        return [word]
     tokens = []
     for part in re.split("(:+)", word):
         found = _TOKEN.findall(part)
@@ -64,21 +67,19 @@ class Tokens:
 
     def __init__(self, section: Section, draft: Draft, spaced: bool) -> None:
         cuts: dict[str, list[str]] = {}
-        self.words: list[str] = []
-        self.lines: list[int] = []
-        self.at = 0
+        words: list[str] = []
+        lines: list[int] = []
         for line, text in enumerate(section.body.split("\n"), section.line):
             # A row's name is free of the rules for variables, as in `1-a: x >= 0`.
             label = _LABEL.match(text) if ":" in text and section.kind != "sos" else None
             if label:
-                self.words += [label[1], ":"]
+                words += [label[1], ":"]
             for word in text[label.end() if label else 0 :].split():
-                if word not in cuts:
-                    cuts[word] = _cut(word, line, draft, spaced)
-                self.words += cuts[word]
-            self.lines += [line] * (len(self.words) - len(self.lines))
-        self.words += [END] * 5
-        self.lines += [self.lines[-1] if self.lines else section.line] * 5
+                words += cuts.get(word) or cuts.setdefault(word, _cut(word, line, draft, spaced))
+            lines += [line] * (len(words) - len(lines))
+        self.words = words + [END] * _LOOKAHEAD
+        self.lines = lines + [lines[-1] if lines else section.line] * _LOOKAHEAD
+        self.at = 0
 
     def __bool__(self) -> bool:
         return self.words[self.at] != END
@@ -132,7 +133,7 @@ class Tokens:
     def number(self) -> float:
         """A number with its sign. It may be infinite."""
         sign = self.take() if self.peek() in ("+", "-") else ""
-        if not (is_number(self.peek()) or is_infinity(self.peek())):
+        if not (is_number(self.peek()) or is_infinity(self.peek())) or self.peek(1) == ":":
             raise self.expected("a number")
         return float(sign + self.take())
 

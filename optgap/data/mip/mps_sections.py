@@ -27,6 +27,7 @@ _CANDIDATE = re.compile(
     r"(?i)\n([ \t]*+)((?:NAME|OBJNAME|CSECTION)(?=[ \t])[^\n]*"
     r"|[a-z]\S*+(?:[ \t]++[^\s$]\S*+)?+(?:[ \t]++\$[^\n]*)?+[ \t]*+(?![^\n]))"
 )
+_DATA = re.compile(r"\n[ \t]*+[^\s*#$]")
 _FIXED = re.compile(r" (..) (.{8})  (.{8})  (?:(.{12})   (.{8})  )?(.*)")
 
 
@@ -58,7 +59,7 @@ def split_sections(text: str, draft: Draft) -> list[Section]:
         last = sections[-1] if sections else Section(0, "", "", "")
         flush = len(match[1]) <= margin
         awaited = last.title in _OPENING[1:] and not last.argument
-        if awaited and not re.search(r"\n\s*[^\s*#$]", text[start : match.start()]):
+        if awaited and not _DATA.search(text[start : match.start()]):
             if not (flush and title in _KNOWN):
                 continue
         elif not _is_title(title, argument, flush, last.title):
@@ -93,7 +94,7 @@ def _is_supported(section: Section) -> bool:
     """An empty section does no harm, whatever it is for."""
     if section.title not in _REFUSED:
         return True
-    if re.search(r"\n\s*[^\s*]", section.body):
+    if _DATA.search(section.body):
         raise unsupported(section.line, f"{_REFUSED[section.title]} ({section.title})")
     return False
 
