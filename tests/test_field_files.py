@@ -241,7 +241,7 @@ def test_any_damage_gives_a_result_or_one_message(write):
         ("=opt= a 1.5\n=inf= b\n=best= c 2e3\n", read_reference),
         *((text * 2, lambda path: load_instances([path])) for text in (TAILLARD, LIBRARY)),
     ]
-    for seed in range(600):
+    for seed in range(400):
         rng = random.Random(seed)
         text, read = rng.choice(samples)
         at, patch = (

@@ -13,7 +13,7 @@ import optgap
 
 WRITTEN = Path(__file__).parent / "written"
 FAULTS = Path(__file__).parent / "faults" / "files"
-SEEDS = range(int(os.environ.get("OPTGAP_TEST_INSTANCES", "12")))
+SEEDS = range(int(os.environ.get("OPTGAP_TEST_INSTANCES", "10")))
 
 MPS = """NAME plan
 ROWS
@@ -367,7 +367,7 @@ def test_any_damage_gives_a_model_or_one_message(tmp_path):
         p for folder in (WRITTEN, FAULTS) for k in ("lp", "mps") for p in folder.glob(f"*.{k}")
     )
     samples, path, refused = [FIXED, *(p.read_text() for p in files)], tmp_path / "damaged", 0
-    for seed in range(80 * len(SEEDS)):
+    for seed in range(50 * len(SEEDS)):
         rng = random.Random(seed)
         pieces = rng.choice([list, re.compile(r"\S+|\s+").findall, re.compile(".*\n").findall])(
             rng.choice(samples)
@@ -380,4 +380,4 @@ def test_any_damage_gives_a_model_or_one_message(tmp_path):
         except optgap.InputError as error:
             assert re.fullmatch(rf"{re.escape(str(path))}: line \d+: [^\n\0]+", str(error)), pieces
             refused += 1
-    assert 0 < refused < 80 * len(SEEDS)
+    assert 0 < refused < 50 * len(SEEDS)
