@@ -11,6 +11,7 @@ from optgap.runner import user_methods
 from optgap.runner.commands import command_line, join_command, split_command
 from optgap.runner.output import decode_output
 from optgap.solvers import locate
+from optgap.temporary import first_ascii_folder
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a shell script")
 
@@ -56,6 +57,14 @@ def test_on_windows_a_program_is_found_and_hashed_without_its_extension(
     (tmp_path / "go.bat").write_text("@echo off")
     method = user_methods.from_command(written, tmp_path)
     assert [source.path for source in method.files] == [tmp_path / "go.bat"]
+
+
+def test_a_temporary_folder_for_c_libraries_is_ascii_and_writable(tmp_path):
+    (tmp_path / "Jörg").mkdir()
+    unfit = ["", str(tmp_path / "Jörg"), str(tmp_path / "absent")]
+    assert first_ascii_folder(unfit) is None
+    assert first_ascii_folder([*unfit, str(tmp_path)]) == str(tmp_path)
+    assert [path.name for path in tmp_path.iterdir()] == ["Jörg"]
 
 
 def test_output_may_mix_utf8_with_the_code_page(monkeypatch):

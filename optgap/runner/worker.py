@@ -19,6 +19,7 @@ from optgap.runner.interrupts import EXIT_CODE, describe_exit, is_interrupt
 from optgap.runner.job import InterruptedJob, Job
 from optgap.runner.output import decode_output
 from optgap.solvers.locate import THREADS_VARIABLE
+from optgap.temporary import temporary_root
 
 END_OF_LOG = b"\0optgap: end of log\0"
 _LOG_BYTES = 20_000
@@ -53,7 +54,7 @@ class Worker:
     """One process. After a kill or a crash it is not `alive`, and a new one takes its place."""
 
     def __init__(self, threads: int = 1) -> None:
-        scratch = tempfile.mkdtemp(prefix="optgap-")
+        scratch = tempfile.mkdtemp(prefix="optgap-", dir=temporary_root())
         environment = {
             **os.environ,
             **dict.fromkeys(_ONE_THREAD, "1"),
