@@ -84,7 +84,9 @@ def _period_costs(f, h, layouts):
         for c, m, t in (use for _, uses in ways for use in uses):
             hours[c][m] += t
         need = tuple(
-            math.ceil(row[m] / f["machines"][m]["capacity"] - 1e-9) for row in hours for m in types
+            math.ceil(row[m] / f["machines"][m]["capacity"] * (1 - 1e-9))
+            for row in hours
+            for m in types
         )
         cheapest[need] = min(cheapest.get(need, math.inf), sum(cost for cost, _ in ways))
     return {
