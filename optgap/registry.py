@@ -48,6 +48,8 @@ class BoundPart(Part):
 
     timed: bool = False
     """Whether it needs a share of the time limit. The others are quick and repeatable."""
+    climbs: bool = False
+    """Whether it starts from the best bound so far, so that only a gain is its own."""
 
 
 @dataclass(frozen=True)

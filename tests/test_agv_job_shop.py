@@ -149,14 +149,10 @@ def test_cbc_does_not_pass_an_optimum_that_its_probing_cuts_off():
 
 @pytest.mark.skipif(not find_spec("ortools"), reason="needs the cpsat extra")
 def test_cpsat_agrees_with_enumeration():
-    from optgap.hybrids.agv_job_shop.cpsat import _step
-
-    shops = [pair for seed in TINY_SEEDS if _step((pair := tiny("agv-job-shop", seed))[0])]
-    for shop, optimum in shops:
+    for shop, optimum in (tiny("agv-job-shop", seed) for seed in TINY_SEEDS[::2]):
         result = optgap.solve(shop, "cpsat")
         expected = ("infeasible", None) if optimum == math.inf else ("optimal", close(optimum))
         assert (result.status, result.objective) == expected, result
-    assert len(shops) > len(TINY_SEEDS) / 2
 
 
 def test_the_papers_bounds_are_shown_as_published_and_never_used():

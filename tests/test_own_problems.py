@@ -209,11 +209,11 @@ def test_a_maximum_has_the_right_signs_in_bounds_gaps_and_references(tmp_path, p
     assert "an upper bound of 12" in optgap.compare(plan, methods, **options).contradictions[0]
 
 
-def test_an_unbounded_programme_is_an_error_and_not_infeasible(tmp_path):
+def test_an_unbounded_programme_is_called_so(tmp_path):
     (tmp_path / "u.lp").write_text("max\n x + y\nst\n c: x - y <= 1\ngen\n x\nend\n")
     for method in ("linear:highs", "linear:cbc", "linear:scip"):
         result = optgap.solve(tmp_path / "u.lp", method)
-        assert (result.status, "nbounded" in result.message) == ("error", True), result
+        assert (result.status, result.objective) == ("unbounded", None), result
 
 
 @pytest.mark.parametrize("kind", ["lp", "mps"])

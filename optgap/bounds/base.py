@@ -9,5 +9,3 @@ class Estimate(NamedTuple):
     value: float
     side: Literal["lower", "upper"] = "lower"
     valid: bool = True
-    own: bool = True
-    """False for a bound that climbs from the others' value and has not yet passed it."""

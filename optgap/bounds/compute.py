@@ -9,6 +9,7 @@ from optgap.errors import InputError, MethodError
 from optgap.problems.base import Instance
 from optgap.registry import BoundPart, resolve
 from optgap.run import Bound, Note, Run
+from optgap.tolerance import exceeds
 
 _LEAST_TRIAL = 0.15
 
@@ -45,8 +46,8 @@ def compute(name: str, part: BoundPart, instance: Instance, run: Run) -> float:
         found = function(instance, run)
         if found is None:
             return -math.inf
-        value, side, valid, own = found if isinstance(found, Estimate) else Estimate(found)
-        if not own:
+        value, side, valid = found if isinstance(found, Estimate) else Estimate(found)
+        if part.climbs and not exceeds(value, run.lower):
             return value
         proves = side == "lower" and valid
         value = run.report_bound(value) if proves else float(value)

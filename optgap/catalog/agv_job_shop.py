@@ -39,6 +39,7 @@ PROBLEM = Problem(
             f"{_RENTS}:time_rents",
             "jobs pay for machines and vehicles instead of queueing",
             timed=True,
+            climbs=True,
         ),
     },
     others={"cpsat": ExtraPart(f"{_CPSAT}:cpsat", "CP-SAT, cold", module="ortools", extra="cpsat")},

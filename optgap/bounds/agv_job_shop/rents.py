@@ -22,13 +22,11 @@ from optgap.bounds.agv_job_shop.grid import (
     to_grid,
 )
 from optgap.bounds.agv_job_shop.loads import job_path
-from optgap.bounds.base import Estimate
 from optgap.heuristics.driver import compilation_off
 from optgap.heuristics.jit import Floats, entry, floats, inline, kernel, larger, scalars
 from optgap.problems.agv_job_shop.model import JobShop
 from optgap.problems.agv_job_shop.network import Network
 from optgap.run import Run
-from optgap.tolerance import exceeds
 
 _MAX_TICKS = 1000
 _MAX_CELLS = 2_000_000
@@ -58,7 +56,7 @@ class Market(NamedTuple):
     now: Any
 
 
-def time_rents(shop: JobShop, run: Run) -> Estimate | None:
+def time_rents(shop: JobShop, run: Run) -> float | None:
     """From the best bound so far, refute one deadline after another, carrying the prices on."""
     lower = max(run.lower, job_path(shop, run))
     top = min(run.upper, 1.5 * lower)
@@ -79,7 +77,7 @@ def time_rents(shop: JobShop, run: Run) -> Estimate | None:
             _adjust(grid, m)
             while step % _ROUND == 1 and now.deadline < horizon and _strain(grid, m) > 1 + 1e-7:
                 _extend(m)
-    return Estimate(now.deadline * tick, own=exceeds(now.deadline * tick, run.lower))
+    return now.deadline * tick
 
 
 def _rounding(step: float, finest: float) -> tuple[float, Callable[[float], int]]:

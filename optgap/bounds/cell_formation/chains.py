@@ -55,6 +55,8 @@ class Joiner:
         self._labels = np.array(list(permutations(range(works.cells))))
         self._models: dict[int, tuple[Any, Matrix]] = {}
         self._known: dict[tuple[int, bytes], float] = {}
+        self._impossible: set[bytes] = set()
+        """Fleets with patterns that admit no plan. Each rise of the limit would meet them again."""
 
     def best_plan(self, fleet: Ints, periods: list[Patterns], limit: float) -> float:
         """A bound on the cost without purchases. If it is within `limit`, its plan is reported."""
@@ -137,6 +139,9 @@ class Joiner:
 
     def _choose(self, fleet: Ints, periods: list[Patterns], limit: float) -> float:
         works = self._works
+        key = b"|".join(array.tobytes() for array in (fleet, *(p.counts for p in periods)))
+        if key in self._impossible:
+            return limit
         model = families.routes_and_cells(works, np.zeros_like(works.high))
         free = works._replace(purchase=np.zeros(works.types))
         cost = families.fleet_cost(model, free, Linearised(model))
@@ -157,6 +162,8 @@ class Joiner:
         model.rows.add(model.total >= cost)
         model.objective = pyo.Objective(expr=model.total)
         bound = self._proven(model)
+        if bound == math.inf:
+            self._impossible.add(key)
         if bound <= limit:
             counts = np.array([round(held(n)) for n in model.n.values()])
             self._report(counts.reshape(works.periods, works.cells, works.types))
