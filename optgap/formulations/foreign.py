@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from optgap.errors import MethodError
 from optgap.formulations.base import Formulation, held
-from optgap.formulations.devices import row
+from optgap.formulations.pulp_models import from_pulp, is_pulp, write_back
 from optgap.problems.base import Instance
 from optgap.solvers.base import Model
 
@@ -19,7 +19,7 @@ def user_formulation(
 
     def built(instance: Instance) -> Model:
         own = build(instance.model_copy(deep=True))
-        model = _from_pulp(own) if type(own).__module__.startswith("pulp") else own
+        model = from_pulp(own) if is_pulp(own) else own
         if not hasattr(model, "component_data_objects"):
             raise MethodError(f"the model must be of Pyomo or PuLP, not {type(own).__name__}")
         senses = [o.sense for o in model.component_data_objects(pyo.Objective, active=True)]
@@ -35,32 +35,8 @@ def user_formulation(
             value = held(variable)
             variable.set_value(round(value) if variable.is_integer() else value, True)
         own: Any = getattr(model, "pulp_original", model)
-        for variable in own.variables() if own is not model else ():
-            variable.varValue = model.x[variable.name].value
+        if own is not model:
+            write_back(model)
         return decode(instance, own)
 
     return Formulation(built, decoded, size=lambda _: 0)
-
-
-def _from_pulp(problem: Any) -> Model:
-    if problem.sos1 or problem.sos2:
-        raise MethodError("special ordered sets of a PuLP model are not supported")
-    variables = {variable.name: variable for variable in problem.variables()}
-    model = pyo.ConcreteModel()
-    model.pulp_original = problem
-    model.x = pyo.Var(
-        list(variables),
-        within=lambda _, name: pyo.Integers if variables[name].cat == "Integer" else pyo.Reals,
-        bounds=lambda _, name: (variables[name].lowBound, variables[name].upBound),
-    )
-
-    def value(linear: Any) -> Any:
-        return sum(weight * model.x[v.name] for v, weight in linear.items()) + linear.constant
-
-    model.rows = pyo.Constraint(pyo.Any)
-    for name, constraint in problem.constraints.items():
-        body = value(constraint)
-        model.rows[name] = row(body == 0 if constraint.sense == 0 else constraint.sense * body >= 0)
-    sense = pyo.minimize if problem.sense == 1 else pyo.maximize
-    model.objective = pyo.Objective(expr=value(problem.objective), sense=sense)
-    return model
