@@ -19,9 +19,10 @@ from optgap.heuristics.driver import (
     running,
     spend,
 )
+from optgap.heuristics.harmonies import improvise
 from optgap.heuristics.jit import Floats, Ints, copy, entry, floats, inline, ints, sort_by
 from optgap.heuristics.line_sequencing.belt import Belt, flatten, total_cost
-from optgap.heuristics.rng import Rng, below, seeded, uniform
+from optgap.heuristics.rng import Rng, seeded, uniform
 from optgap.problems.line_sequencing.model import Line
 from optgap.run import Run
 
@@ -131,10 +132,8 @@ def _improvise(memory: Memory, settings: Settings, iteration: int, rng: Rng) -> 
     pitch = settings.first_pitch + (settings.last_pitch - settings.first_pitch) * done
     ratio = settings.last_bandwidth / settings.first_bandwidth
     bandwidth = settings.first_bandwidth * ratio**done
-    for unit in range(len(memory.new)):
-        key = uniform(rng)
-        if iteration > 0 and uniform(rng) < settings.consideration:
-            key = memory.keys[below(rng, len(memory.cost)), unit]
-            if uniform(rng) < pitch:
-                key = min(1.0, max(0.0, key + bandwidth * (2 * uniform(rng) - 1)))
-        memory.new[unit] = key
+    if iteration > 0:
+        improvise(memory.keys, memory.new, settings.consideration, pitch, bandwidth, rng)
+    else:
+        for unit in range(len(memory.new)):
+            memory.new[unit] = uniform(rng)

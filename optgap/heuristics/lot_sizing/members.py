@@ -16,7 +16,7 @@ from optgap.heuristics.lot_sizing.plans import (
     shrink_to_fit,
     total_cost,
 )
-from optgap.heuristics.orders import invert, shift
+from optgap.heuristics.orders import move
 from optgap.heuristics.rng import Rng, below, other_than, shuffle, uniform
 
 
@@ -54,13 +54,7 @@ def randomise(shop: Shop, members: Members, i: int, rng: Rng) -> None:
 def move_order(order: Ints, rng: Rng) -> None:
     """A swap, an insertion or an inversion."""
     a, kind = below(rng, len(order)), below(rng, 3)
-    b = other_than(rng, len(order), a)
-    if kind == 0:
-        order[a], order[b] = order[b], order[a]
-    elif kind == 1:
-        shift(order, a, b)
-    else:
-        invert(order, min(a, b), max(a, b))
+    move(order, kind, a, other_than(rng, len(order), a))
 
 
 @kernel
