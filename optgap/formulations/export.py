@@ -16,6 +16,7 @@ from optgap.solvers.base import Model, sign_of
 from optgap.solvers.highs import to_highs
 from optgap.solvers.matrix import to_matrix
 from optgap.solvers.tighten import tightened, without_sets
+from optgap.temporary import temporary_root
 
 FORMATS = ("lp", "mps")
 
@@ -65,7 +66,7 @@ def export_text(instance: Instance, name: str | None, kind: str) -> str:
     lp.col_names_ = _names(matrix.variables, len(matrix.cost))
     lp.row_names_ = _names(matrix.constraints, len(matrix.row_lower))
     highs.passModel(lp)
-    with tempfile.TemporaryDirectory(prefix="optgap-") as folder:
+    with tempfile.TemporaryDirectory(prefix="optgap-", dir=temporary_root()) as folder:
         path = Path(folder, f"model.{kind}")
         highs.writeModel(str(path))
         return path.read_text()

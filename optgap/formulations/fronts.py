@@ -29,7 +29,11 @@ def walk_front(model: Model, instance: Instance, run: Run, solve: Solve) -> None
     weight = room / (max(most - least, 1e-3 * most) or 1.0)
     model.objective.set_value(first + weight * model.second)
     model.second_limit = pyo.Param(initialize=most, mutable=True)
-    model.epsilon_constraint = pyo.Constraint(expr=model.second <= model.second_limit)
+    # Stretched, so that the next smaller value is well beyond any solver's absolute tolerance.
+    stretch = 1e3 / (max(abs(least), abs(most)) or 1.0)
+    model.epsilon_constraint = pyo.Constraint(
+        expr=stretch * model.second <= stretch * model.second_limit
+    )
     within: float | None = math.inf
     solved = set()
     while run.time_left():

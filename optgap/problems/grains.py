@@ -59,9 +59,9 @@ def column_grains(
 
 
 def row_grains(terms: Terms, rows: int, grains: Vector) -> Vector:
-    """Each row's smallest term, with every variable at its grain."""
+    """Each row's smallest term, with every variable at its grain. An empty row forgives least."""
     least = _least(rows, (terms.row, terms.value * grains[terms.column]))
-    return np.where(np.isinf(least), 1.0, least)
+    return np.where(np.isinf(least), TOLERANCE, least)
 
 
 def allowances(size: Vector, grain: Vector) -> Vector:
@@ -78,16 +78,17 @@ def row_misses(
     integers is measured by its limit, and is never forgiven a whole unit.
     """
     rows, parts, flows = len(grain), terms.value * x[terms.column], ~integer[terms.column]
-    activity, gross, flowing, mixed = (
+    flow, whole, flowing, gross, mixed = (
         np.bincount(terms.row, amounts, rows).astype(float)
-        for amounts in (parts, np.abs(parts), np.abs(parts) * flows, flows)
+        for amounts in (parts * flows, parts * ~flows, np.abs(parts) * flows, np.abs(parts), flows)
     )
-    lower, upper = row_limits
-    limit = np.where(lower - activity > activity - upper, lower, upper)
-    miss = np.where((activity >= lower) & (activity <= upper), 0.0, limit - activity)
-    miss[(np.abs(miss) <= NOISE * gross) & (gross < np.inf)] = 0.0
-    whole = allowances(np.where(np.isfinite(limit), np.abs(limit), 0.0), np.minimum(1.0, grain))
-    return miss, np.where(mixed > 0, allowances(flowing, grain), whole)
+    # A big-M meets its limit first, so that it does not swallow the continuous terms.
+    below, above = (limit - whole - flow for limit in row_limits)
+    limit = np.where(below > -above, *row_limits)
+    miss = np.where((below <= 0) & (above >= 0), 0.0, np.where(below > -above, below, above))
+    miss[(np.abs(miss) <= NOISE * flowing) & (gross < np.inf)] = 0.0
+    counted = allowances(np.where(np.isfinite(limit), np.abs(limit), 0.0), np.minimum(1.0, grain))
+    return miss, np.where(mixed > 0, allowances(flowing, grain), counted) + NOISE / 100 * gross
 
 
 def _twice(count: int) -> Indices:

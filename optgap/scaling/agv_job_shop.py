@@ -15,18 +15,19 @@ from optgap.tolerance import TOLERANCE
 def restate(shop: JobShop, upper: float) -> Restatement:
     """Shorter times only relax the shop. A schedule gets its true times back, in the same order.
 
-    Given a known makespan, times that together cannot move it by the tolerance count as none.
+    Times that together cannot move the makespan by the tolerance count as none.
     """
     times = sorted(time for time in shop.times if time > 0)
     totals = list(accumulate(times))
     uneven = any(time > 10 * below for time, below in zip(times[1:], totals, strict=False))
     longest, shortest = math.inf, 0.0
     if uneven:
-        known = upper if upper < math.inf else dispatched(Network(shop))[0]
+        net = Network(shop)
+        known = upper if upper < math.inf else dispatched(net)[0]
         if known < math.inf:
             longest = float(f"{4 * max(known, times[0]):.0e}")
-        if upper < math.inf:
-            shortest = 0.1 * TOLERANCE * upper / (1 + 3 * sum(map(len, shop.jobs)))
+            makespan = upper if upper < math.inf else net.longest_job
+            shortest = TOLERANCE / 2 * makespan / (3 * len(net.operations) + len(shop.jobs))
     power = power_for((min(t, longest) for t in times if t >= shortest), least=0.1, most=1e5)
 
     def restated(time: float) -> float:

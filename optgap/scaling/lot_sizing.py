@@ -8,7 +8,7 @@ import numpy as np
 from optgap.problems.lot_sizing.arrays import Array, lot_caps, to_arrays
 from optgap.problems.lot_sizing.model import Plant, entries, entry_of
 from optgap.scaling.base import Costs, Restatement, power_for, shifted
-from optgap.tolerance import NOISE
+from optgap.tolerance import NOISE, grain_of
 
 _PRICES = "production_cost", "holding_cost", "outsourcing_cost"
 
@@ -21,7 +21,8 @@ def restate(plant: Plant, upper: float) -> Restatement:
     offset = float((data.initial - initial) @ data.holding.sum(axis=1))
     units = [power_for(demand, least=0.1) for demand in plant.demand]
     work = float((lot_caps(data)[:, None] * data.time.max(axis=2)).sum(axis=(0, 1)).max())
-    enough = float(f"{2 * work:.0e}") if work and data.capacity.max() > 100 * work else np.inf
+    work = work or min(1.0, grain_of(entries(plant.capacity)))
+    enough = float(f"{2 * work:.0e}") if data.capacity.max() > 100 * work else np.inf
     hours = power_for((min(c, enough) for c in entries(plant.capacity)), least=1.0)
     lot = (total / plant.periods).tolist()
     tables = {field: _by_product(plant, field) for field in (*_PRICES, "process_time")}

@@ -50,7 +50,7 @@ class Search:
     seed: int = 0
     threads: int = 1
     cautious: bool = False
-    """Without presolve, where most false verdicts arise."""
+    """Without presolve, where most false verdicts arise, and with finer tolerances."""
     start: Vector | None = None
     brief: bool = False
     on_point: Callable[[Any], object] = _ignore

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from optgap.errors import MethodError
+from optgap.errors import STOPPED_BY_SIGNAL, MethodError
 from optgap.problems.grains import Vector
 from optgap.solvers.base import (
     INFEASIBLE,
@@ -66,8 +66,7 @@ def solve(matrix: Matrix, search: Search) -> Outcome:
     if found:
         search.on_point(values)
     if found and verdict.startswith("Optimal"):
-        objective = float(matrix.cost @ values)
-        return Outcome("optimal", objective - RELATIVE_GAP * abs(objective) + matrix.offset)
+        return Outcome("optimal", matrix.value(values) - RELATIVE_GAP)
     return stopped(found, bound)
 
 
@@ -77,11 +76,13 @@ def _execute(folder: Path, matrix: Matrix, search: Search, preprocess: bool) -> 
     options = {
         "seconds": seconds,
         "timeMode": "elapsed",
-        "ratioGap": RELATIVE_GAP,
+        "ratioGap": 0,
         "increment": RELATIVE_GAP,
         "randomCbcSeed": search.seed % 2**30 + 1,
         # The probing of CBC 2.10.3 cuts off the optima of some big-M models; preprocessing uses it.
         "probing": "off",
+        # Its knapsack covers do so too: MIPLIB's lseu ends at 1128 for 1120.
+        "knapsack": "off",
         "preprocess": "on" if preprocess else "off",
     }
     if search.threads > 1:
@@ -109,6 +110,8 @@ def _execute(folder: Path, matrix: Matrix, search: Search, preprocess: bool) -> 
         timer.start()
         try:
             for line in _lines(log):
+                if "User ctrl-c" in line:
+                    raise KeyboardInterrupt("CBC was interrupted")
                 bound = max(bound, logged_bound(line) + matrix.offset)
                 search.on_bound(bound)
         except BaseException:
@@ -116,6 +119,8 @@ def _execute(folder: Path, matrix: Matrix, search: Search, preprocess: bool) -> 
             raise
         finally:
             timer.cancel()
+    if process.returncode in STOPPED_BY_SIGNAL:
+        raise KeyboardInterrupt("CBC was interrupted")
     return bound, late.is_set()
 
 

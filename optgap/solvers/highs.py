@@ -32,6 +32,8 @@ def solve(matrix: Matrix, search: Search) -> Outcome:
         highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
     if search.cautious:
         highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
+        highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
     if search.start is not None and is_mip:
         start = highspy.HighsSolution()
         start.col_value, start.value_valid = search.start, True

@@ -6,13 +6,14 @@ again with each solution found, since a solution's value shows which large numbe
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from optgap.errors import MethodError
 from optgap.problems.grains import Vector, allowances
-from optgap.solvers.base import INFEASIBLE, UNBOUNDED, Outcome, Request, Search
+from optgap.solvers.base import INFEASIBLE, UNBOUNDED, Outcome, Request, Search, stopped
 from optgap.solvers.matrix import Matrix
 from optgap.solvers.opinions import Witness, verdict, witnesses
 from optgap.solvers.points import Incumbent, complete, has_ray
@@ -72,7 +73,7 @@ class _Solve:
             if eager and best.value < cutoff:
                 cutoff = best.value
                 view = self._view(node, cutoff)
-            status, proven = self._opinions(view, request, cutoff, is_root=not depth)
+            status, proven = self._opinions(node, view, request, cutoff, is_root=not depth)
             bound, eager = max(bound, min(proven, cutoff)), True
             if status != "optimal" or best.is_settled_by(bound) or not request.time_left():
                 return Outcome(status, bound)
@@ -107,11 +108,21 @@ class _Solve:
         except MethodError:
             return  # the model itself is tried next
 
-    def _opinions(self, view: Scaled, request: Request, cutoff: float, is_root: bool) -> Outcome:
+    def _opinions(
+        self, node: Matrix, view: Scaled, request: Request, cutoff: float, is_root: bool
+    ) -> Outcome:
         found = [self._best.value if is_root else math.inf]
 
         def ask(witness: Witness, search: Search) -> Outcome:
-            return self._ask(view, witness, search, found.append)
+            outcome = self._ask(view, witness, search, found.append)
+            # An optimum that is no solution, with nothing to branch on, lives off the tolerances.
+            settled = self._best.is_settled_by(outcome.bound) or view.relaxed
+            if outcome.status == "optimal" and not (settled or self._children(node)):
+                with suppress(MethodError):
+                    again = self._ask(view, witness, replace(search, cautious=True), found.append)
+                    if again.status in ("optimal", "infeasible") and not is_refuted(again.bound):
+                        return again
+            return outcome
 
         def is_refuted(bound: float) -> bool:
             return self._best.refutes(min(found), bound if is_root else min(bound, cutoff))
@@ -173,10 +184,9 @@ class _Solve:
             any_point = _Solve(level, self._solver, quiet, self._back_end)
             if any_point._subtree(level, quiet, 0).bound == math.inf:
                 return INFEASIBLE
-            if any_point._best.point is None:
-                return Outcome("no-solution", -math.inf)
-            best.offer(any_point._best.point)
+            if any_point._best.point is not None:
+                best.offer(any_point._best.point)
         if best.point is not None and has_ray(matrix, best.point, self._request.time_left()):
             return UNBOUNDED
         self._request.on_note("the solver called the model unbounded, which was not confirmed")
-        return Outcome("feasible", -math.inf)
+        return stopped(best.point is not None, -math.inf)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from optgap.errors import MethodError
+from optgap.errors import InputError, MethodError
 from optgap.solvers.base import UNSOLVED, Outcome, Request, Search
 from optgap.solvers.locate import SOLVERS
 from optgap.solvers.scale import HOPELESS, WIDE
@@ -33,7 +33,8 @@ def witnesses(first: str, needs_scip: bool) -> list[Witness]:
     """The solver that was asked for, and those to turn to after it."""
     names = ["scip"] if needs_scip else ["highs", "scip"]
     others = [Witness(name, cautious) for cautious in (False, True) for name in names]
-    return list(dict.fromkeys([Witness(first), *others]))
+    last = [Witness("cbc")] * (not needs_scip)
+    return list(dict.fromkeys([Witness(first), *others, *last]))
 
 
 def verdict(
@@ -49,9 +50,17 @@ def verdict(
     """
     wide, heard = span > WIDE, dict[Witness, Outcome]()
     failures: list[str] = []
+    # Where only SCIP can take the model, its second run is all the independence there is.
+    has_choice = len({witness.solver for witness in panel}) > 1
+
+    def stands(outcome: Outcome) -> bool:
+        return not is_refuted(outcome.bound)
+
     for witness in panel:
         if not request.time_left():
             break
+        if has_choice and any(w.solver == witness.solver and stands(o) for w, o in heard.items()):
+            continue
         search = Search(request.time_left, request.seed, request.threads, witness.cautious)
         if not wide:
             search = replace(search, on_bound=request.on_bound)
@@ -59,7 +68,7 @@ def verdict(
             search = replace(search, time_left=lambda: max(0.0, request.time_left() - spare))
         try:
             heard[witness] = ask(witness, search)
-        except MethodError as failure:
+        except (MethodError, InputError) as failure:
             if witness == panel[0] and not (
                 request.any_solver or (wide and witness.solver in SOLVERS)
             ):
@@ -68,7 +77,7 @@ def verdict(
             continue
         if heard[witness].status == "unbounded" or span > HOPELESS:
             break
-        standing = {w: outcome for w, outcome in heard.items() if not is_refuted(outcome.bound)}
+        standing = {w: outcome for w, outcome in heard.items() if stands(outcome)}
         weakest = min(standing.values(), key=lambda outcome: outcome.bound, default=None)
         if weakest and len(standing) > (wide or weakest.bound == math.inf):
             _explain(request, heard, standing, failures, span)

@@ -28,6 +28,7 @@ from optgap.solvers.base import (
 )
 from optgap.solvers.matrix import Matrix
 from optgap.solvers.mps import mps_text
+from optgap.temporary import temporary_root
 
 _Event = pyscipopt.SCIP_EVENTTYPE
 
@@ -50,9 +51,9 @@ class Nonlinear:
         written = NLWriter().write(model, text, linear_presolve=False, scale_model=False)
         self.variables, self._text, self._sign = written.variables, text.getvalue(), sign_of(model)
 
-    def coefficients(self, segments: str) -> Any:
-        """Their sizes in the objective (`OG`) or the rows (`CJV`)."""
-        parts = re.findall(rf"(?ms)^[{segments}]\d.*?$(.*?)(?=^[A-Zrbkxd]|\Z)", self._text)
+    def coefficients(self) -> Any:
+        """The sizes of those in the rows."""
+        parts = re.findall(r"(?ms)^[CJV]\d.*?$(.*?)(?=^[A-Zrbkxd]|\Z)", self._text)
         found = re.findall(r"(?m)^(?:n|\d+ )(\S+)", "".join(parts))
         sizes = np.abs(np.array(found, dtype=float))
         return sizes[sizes > 0]
@@ -66,7 +67,7 @@ def _read(text: str, suffix: str, count: int) -> tuple[Any, list[Any]]:
     """SCIP's copy of a model, and its variables in the file's order."""
     scip, names = pyscipopt.Model(), [f"x{j}" for j in range(count)]
     scip.hideOutput()
-    with tempfile.TemporaryDirectory(prefix="optgap-") as folder:
+    with tempfile.TemporaryDirectory(prefix="optgap-", dir=temporary_root()) as folder:
         # As bytes, since SCIP takes the carriage returns of Windows for part of a name.
         path = Path(folder, f"model{suffix}")
         path.write_bytes(text.encode())
@@ -81,7 +82,7 @@ def _read(text: str, suffix: str, count: int) -> tuple[Any, list[Any]]:
 
 def _optimise(scip: Any, columns: list[Any], sign: int, search: Search) -> Outcome:
     scip.setParam("limits/gap", RELATIVE_GAP)
-    scip.setParam("numerics/feastol", 1e-7)
+    scip.setParam("numerics/feastol", 1e-9 if search.cautious else 1e-7)
     scip.setParam("randomization/randomseedshift", search.seed % 2**30)
     scip.setParam("misc/catchctrlc", False)
     if search.cautious:

@@ -1,7 +1,7 @@
 """Clips the "no limit" entries of a linear model to what can bind.
 
 Bounds are propagated through the rows, and each big-M shrinks to what its row can then reach. Some
-optimal solution always survives. No verdict is drawn: a model whose bounds cross is left alone.
+optimal solution always survives. No verdict is drawn: bounds that would cross are left apart.
 """
 
 from dataclasses import replace
@@ -30,8 +30,6 @@ def tightened(matrix: Matrix, cutoff: float = np.inf) -> Matrix:
     """The model with tighter bounds, big-Ms and right-hand sides, given a solution's value."""
     with np.errstate(invalid="ignore", over="ignore"):
         lower, upper = _propagated(matrix, cutoff)
-        if (lower > upper).any():
-            return matrix
         return _smaller_coefficients(replace(matrix, lower=lower, upper=upper))
 
 
@@ -81,7 +79,9 @@ def _propagated(matrix: Matrix, cutoff: float) -> tuple[Vector, Vector]:
         lower = np.fmax(lower, np.where(whole, np.ceil(low - WHOLE_ROOM), low))
         upper = np.fmin(upper, np.where(whole, np.floor(high + WHOLE_ROOM), high))
         if (lower > upper + _ROOM * matrix.grain).any():
-            return lower, upper
+            lower, upper = before
+            break
+        lower, upper = np.minimum(lower, upper), np.maximum(lower, upper)
         lower, upper = _useful(matrix, rows, lower, upper)
         if np.allclose(before, np.stack([lower, upper]), rtol=_ROOM, atol=0):
             break

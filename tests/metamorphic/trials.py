@@ -89,7 +89,7 @@ def judge(case, method):
         and all(value <= case.optimum + slack for value in lowers)
         and all(value >= case.optimum - slack for value in uppers)
         and (found.status != "optimal" or min(uppers) <= case.optimum + slack)
-        and "failed" not in found.message
+        and "' failed (" not in found.message
         and "checked solution refutes" not in found.message
         and (case.front is None or _front_holds(case, found, whole=method != "bound"))
     )

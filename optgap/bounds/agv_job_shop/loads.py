@@ -52,11 +52,7 @@ def job_path(shop: JobShop, _: Run) -> float:
     """The longest job, alone in the shop on its quickest route. Infinite if one has no route."""
     if not shop.revisit and not all(_has_distinct_machines(shop, j) for j in range(len(shop.jobs))):
         return math.inf
-    net = Network(shop)
-    return max(
-        min(net.head[o][k] + time + net.tail[o][k] for k, time in times.items())
-        for o, times in enumerate(net.time)
-    )
+    return Network(shop).longest_job
 
 
 def _has_distinct_machines(shop: JobShop, j: int) -> bool:

@@ -124,14 +124,10 @@ def _machine_loads(model: Model, net: Network) -> None:
 
 def _fleet_load(model: Model, net: Network) -> None:
     # Capped by a bound on the makespan, the margin holds for a vehicle that never moves, too.
-    longest_job = max(
-        min(net.head[o][k] + t + net.tail[o][k] for k, t in net.time[o].items())
-        for o in model.operations
-    )
     margin = min(map(net.trip_head, model.trips)) + min(map(net.trip_tail, model.trips))
 
     @model.Constraint()
     def fleet_load(m: Model) -> Expression:
         """(ours) The loaded driving fits into the fleet's time between first and last trip."""
-        window = m.makespan - finite(min(margin, longest_job))
+        window = m.makespan - finite(min(margin, net.longest_job))
         return row(sum(m.driving[r] for r in m.trips) <= net.vehicles * window)

@@ -13,7 +13,7 @@ import sys
 from importlib.util import find_spec
 
 from optgap.bounds.agv_job_shop.loads import job_path
-from optgap.errors import MethodError
+from optgap.errors import STOPPED_BY_SIGNAL, MethodError
 from optgap.formulations.agv_job_shop.horizon import dispatched
 from optgap.formulations.agv_job_shop.retime import retimed
 from optgap.problems.agv_job_shop.model import JobShop
@@ -107,6 +107,8 @@ def _solve(shop: JobShop, run: Run) -> float:
         except BaseException:
             child.kill()
             raise
+    if child.returncode in STOPPED_BY_SIGNAL:
+        raise KeyboardInterrupt("CP-SAT was interrupted")
     if child.returncode:
         raise MethodError(f"CP-SAT ended with exit code {child.returncode}")
     return bound

@@ -2,6 +2,7 @@
 
 import json
 import math
+import signal
 import sys
 import threading
 import time
@@ -138,6 +139,7 @@ class ShopModel:
 
 def main() -> None:
     """Say that the imports are done, read one request, and solve it."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     printing = threading.Lock()
 
     def tell(**news: Any) -> None:
@@ -160,6 +162,7 @@ def main() -> None:
     solver.parameters.max_time_in_seconds = max(
         0.0, request["seconds"] - (time.monotonic() - began)
     )
+    solver.parameters.catch_sigint_signal = False
     solver.best_bound_callback = lambda bound: tell(bound=bound)
     status = solver.solve(shop.model, Reporter())
     if status == cp_model.MODEL_INVALID:

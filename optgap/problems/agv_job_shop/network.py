@@ -106,6 +106,14 @@ class Network:
                 tails[o][a] = min(self.move(j, k + 1, a, b) + t for b, t in rest.items())
         return tails
 
+    @property
+    def longest_job(self) -> float:
+        """The longest that a job takes alone, on its quickest route."""
+        return max(
+            min(self.head[o][k] + time + self.tail[o][k] for k, time in times.items())
+            for o, times in enumerate(self.time)
+        )
+
     def trip_head(self, r: int) -> float:
         """The earliest time at which a trip's job is ready for it."""
         o = self.ends(r)[0]
