@@ -48,7 +48,8 @@ def from_pulp(problem: Any) -> Model:
     twins = {}
     for variable, (part, key) in zip(variables, _add(model, pyo.Var, members), strict=True):
         twin = twins[id(variable)] = part[key]
-        twin.domain = pyo.Reals if variable.cat == "Continuous" else pyo.Integers
+        if variable.cat != "Continuous":
+            twin.domain = pyo.Binary if variable.isBinary() else pyo.Integers
         twin.bounds = variable.lowBound, variable.upBound
         model.pulp_names.setdefault(variable.name, []).append(twin)
         model.pulp_pairs.append((variable, twin))
