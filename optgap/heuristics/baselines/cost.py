@@ -34,7 +34,7 @@ class Cost:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", numba.NumbaWarning)
-                self._values = answer, (genes, *map(as_arrays, encoding.data))
+                self._values = answer, (genes, *_compiled_data(encoding.data))
                 self.address = _compile(encoding.cost, numba.typeof(self._values), pair).address
                 self._packed = pack(self._values)
             self.argument = self._packed.ctypes.data
@@ -59,6 +59,17 @@ def _as_pair(value: Any, pair: bool) -> tuple[float, float]:
         pass
     wanted = "a pair of numbers, one for each objective" if pair else "one number"
     raise MethodError(f"the encoding's cost must return {wanted}, but returned {value!r:.60}")
+
+
+def _compiled_data(data: tuple[Any, ...]) -> list[Any]:
+    converted = [as_arrays(item) for item in data]
+    for i, item in enumerate(converted):
+        try:
+            numba.typeof(item)
+        except (ValueError, numba.NumbaError):
+            found = f"data[{i}] is a {type(item).__name__}"
+            raise TypeError(f"{found}; it takes arrays, numbers and tuples of them") from None
+    return converted
 
 
 def _compile(function: Any, values_type: Any, pair: bool) -> Any:

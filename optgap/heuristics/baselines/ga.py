@@ -2,11 +2,11 @@
 
 from typing import Any, NamedTuple
 
-from optgap.heuristics.baselines.operators import cross, mutate, reward, worst_of
+from optgap.heuristics.baselines.operators import cross, draw_move, mutate, reward, worst_of
 from optgap.heuristics.baselines.search import Search
-from optgap.heuristics.baselines.space import Space, assign, evaluate, must_restart, start
+from optgap.heuristics.baselines.space import Space, evaluate, must_restart, start
 from optgap.heuristics.driver import Population, Rounds, Share, running
-from optgap.heuristics.jit import Floats, Ints, entry, floats, inline, ints, scalars
+from optgap.heuristics.jit import Floats, Ints, copy, entry, floats, inline, ints, scalars
 from optgap.heuristics.rng import below, uniform
 from optgap.problems.base import Instance
 from optgap.run import Run
@@ -59,18 +59,18 @@ def _evolve(space: Space, herd: Herd) -> None:
             at.born = 0
             continue
         parent = _tournament(space, herd)
-        assign(herd.genes[parent], herd.child)
+        copy(herd.genes[parent], herd.child)
         crossed = uniform(rng) < herd.crossover
         if crossed:
             cross(space, herd.child, herd.genes[_tournament(space, herd)])
-        mutated = not crossed or uniform(rng) < herd.mutation
+        mutated, kind = not crossed or uniform(rng) < herd.mutation, draw_move(space)
         if mutated:
-            mutate(space, herd.child)
+            mutate(space, herd.child, kind)
         cost = evaluate(space, herd.child)
         if mutated and cost < herd.cost[parent]:
-            reward(space, space.at.move)
+            reward(space, kind)
         if cost <= herd.cost[at.worst] and not _is_copy(herd, cost):
-            assign(herd.child, herd.genes[at.worst])
+            copy(herd.child, herd.genes[at.worst])
             herd.cost[at.worst] = cost
             at.worst = worst_of(herd.cost, at.worst)
 

@@ -6,7 +6,7 @@ with its imperialist, and a revolution is a mutation. Power goes by rank, as cos
 
 from typing import Any, NamedTuple
 
-from optgap.heuristics.baselines.operators import cross, mutate, reward
+from optgap.heuristics.baselines.operators import cross, draw_move, mutate, reward
 from optgap.heuristics.baselines.search import Search
 from optgap.heuristics.baselines.space import Space, evaluate, must_restart, start
 from optgap.heuristics.driver import Population, Rounds, Share, running
@@ -36,7 +36,7 @@ def ica(
     *,
     countries: Population = 50,
     empires: Population = 6,
-    revolution: Share = 0.4,
+    revolution: Share = 0.3,
     colony_weight: Share = 0.1,
     patience: Rounds = 500,
 ) -> None:
@@ -61,12 +61,12 @@ def _compete(space: Space, world: World, countries: Countries) -> None:
             countries.cost[i] = start(space, genes)
         elif i != ruler:
             cross(space, genes, countries.genes[ruler])
-            revolts = uniform(space.rng) < countries.revolution
+            revolts, kind = uniform(space.rng) < countries.revolution, draw_move(space)
             if revolts:
-                mutate(space, genes)
+                mutate(space, genes, kind)
             countries.cost[i] = evaluate(space, genes)
             if revolts and countries.cost[i] < countries.cost[ruler]:
-                reward(space, space.at.move)
+                reward(space, kind)
             if countries.cost[i] <= countries.cost[ruler]:
                 world.ruler[world.empire[i]] = i
         at.country += 1

@@ -11,17 +11,10 @@ from pydantic import Field
 
 from optgap.heuristics.baselines.operators import worst_of
 from optgap.heuristics.baselines.search import Search
-from optgap.heuristics.baselines.space import (
-    Space,
-    assign,
-    evaluate,
-    from_keys,
-    must_restart,
-    start,
-)
+from optgap.heuristics.baselines.space import Space, evaluate, from_keys, must_restart, start
 from optgap.heuristics.driver import Population, Rounds, Share, running
 from optgap.heuristics.harmonies import improvise
-from optgap.heuristics.jit import Floats, Ints, entry, floats, ints, scalars
+from optgap.heuristics.jit import Floats, Ints, copy, entry, floats, ints, scalars
 from optgap.problems.base import Instance
 from optgap.run import Run
 
@@ -76,7 +69,7 @@ def _play(space: Space, memory: Memory) -> None:
     while running(space.progress):
         if at.filled < len(memory.cost):
             memory.cost[at.filled] = start(space, memory.genes)
-            assign(space.keys, memory.keys[at.filled])
+            copy(space.keys, memory.keys[at.filled])
             at.filled += 1
             if at.filled == len(memory.cost):
                 at.worst = worst_of(memory.cost, at.worst)
@@ -90,7 +83,7 @@ def _play(space: Space, memory: Memory) -> None:
         cost = evaluate(space, memory.genes)
         if cost <= memory.cost[at.worst]:
             memory.cost[at.worst] = cost
-            assign(memory.new, memory.keys[at.worst])
+            copy(memory.new, memory.keys[at.worst])
             at.worst = worst_of(memory.cost, at.worst)
         at.played += 1
         if at.played >= at.length:

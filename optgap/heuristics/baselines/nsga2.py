@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from optgap.front import Objectives, nondominated
-from optgap.heuristics.baselines.operators import cross, mutate
+from optgap.heuristics.baselines.operators import cross, draw_move, mutate
 from optgap.heuristics.baselines.search import Search
-from optgap.heuristics.baselines.space import Space, assign, evaluate, start
+from optgap.heuristics.baselines.space import Space, evaluate, start
 from optgap.heuristics.driver import Population, Rounds, Share, running
-from optgap.heuristics.jit import Floats, Ints, entry, floats, inline, ints, scalars
+from optgap.heuristics.jit import Floats, Ints, copy, entry, floats, inline, ints, scalars
 from optgap.heuristics.ranking import Ranking, new_ranking, rank_and_crowd
 from optgap.heuristics.rng import below, uniform
 from optgap.problems.base import Instance
@@ -89,12 +89,12 @@ def _evolve(space: Space, herd: Herd) -> None:
         if at.generation == 0 or herd.scores[herd.rows[0], 0] == math.inf:
             cost = start(space, child)
         else:
-            assign(herd.genes[_tournament(space, herd)], child)
+            copy(herd.genes[_tournament(space, herd)], child)
             crossed = uniform(rng) < herd.crossover
             if crossed:
                 cross(space, child, herd.genes[_tournament(space, herd)])
             if not crossed or uniform(rng) < herd.mutation:
-                mutate(space, child)
+                mutate(space, child, draw_move(space))
             cost = evaluate(space, child)
         herd.scores[row, 0], herd.scores[row, 1] = cost, space.at.second
         herd.born[row] = at.generation
@@ -134,6 +134,6 @@ def _is_spare(herd: Herd, place: int) -> bool:
     for earlier in range(place):
         twin = herd.rows[earlier]
         if scores[twin, 0] == scores[row, 0] and scores[twin, 1] == scores[row, 1]:
-            assign(herd.genes[row], herd.genes[twin])  # so the search drifts across plateaus
+            copy(herd.genes[row], herd.genes[twin])  # so the search drifts across plateaus
             return True
     return False

@@ -11,15 +11,26 @@ _FINEST_STEP = 1e-6
 """As a share of a gene's range."""
 
 
+@inline
+def draw_move(space: Space) -> int:
+    """A kind of move. The more often one had a `reward` of late, the more likely it is."""
+    return space.urn[below(space.rng, len(space.urn))]
+
+
+@inline
+def reward(space: Space, kind: int) -> None:
+    """Note that a kind of move was of use. Each keeps two places in the urn whatever happens."""
+    space.urn[2 * MOVES + below(space.rng, len(space.urn) - 2 * MOVES)] = kind
+
+
 @kernel
-def mutate(space: Space, genes: Ints) -> None:
-    """Make one random move, of a kind drawn from the urn.
+def mutate(space: Space, genes: Ints, kind: int) -> None:
+    """Make a random move of the kind 0, 1 or 2.
 
     A permutation has a swap, an insertion or an inversion. A vector has two genes swapped, one
     changed or two changed.
     """
     rng = space.rng
-    kind = space.at.move = space.urn[below(rng, len(space.urn))]
     a = below(rng, space.size)
     b = other_than(rng, space.size, a)
     if space.is_permutation:
@@ -48,12 +59,6 @@ def _changed(space: Space, level: int, levels: int) -> int:
         if stepped != level:
             return stepped
     return other_than(rng, levels, level)
-
-
-@inline
-def reward(space: Space, kind: int) -> None:
-    """Make a kind of move more likely, as it was of use. Each keeps two places in the urn."""
-    space.urn[2 * MOVES + below(space.rng, len(space.urn) - 2 * MOVES)] = kind
 
 
 @kernel

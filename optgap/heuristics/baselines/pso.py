@@ -7,18 +7,12 @@ import math
 from typing import Any, NamedTuple
 
 from optgap.heuristics.baselines.search import Search
-from optgap.heuristics.baselines.space import (
-    Space,
-    assign,
-    evaluate,
-    from_keys,
-    must_restart,
-    start,
-)
+from optgap.heuristics.baselines.space import Space, evaluate, from_keys, must_restart, start
 from optgap.heuristics.driver import Factor, Population, Rounds, Share, running
 from optgap.heuristics.jit import (
     Floats,
     Ints,
+    copy,
     entry,
     floats,
     inline,
@@ -54,11 +48,11 @@ def pso(
     run: Run,
     *,
     particles: Population = 25,
-    inertia: Share = 0.6,
+    inertia: Share = 0.4,
     cognitive: Factor = 1.5,
     social: Factor = 1.5,
     velocity_cap: Share = 0.25,
-    mutation: Share = 0.5,
+    mutation: Share = 0.25,
     patience: Rounds = 500,
 ) -> None:
     """`mutation` is the chance that a step also redraws a key.
@@ -90,7 +84,7 @@ def _fly(space: Space, swarm: Swarm) -> None:
             swarm.own_cost[p] = math.inf
         if cost <= swarm.own_cost[p]:
             swarm.own_cost[p] = cost
-            assign(position, swarm.own_best[p])
+            copy(position, swarm.own_best[p])
             if cost <= swarm.own_cost[at.leader]:
                 at.leader = p
         at.particle += 1

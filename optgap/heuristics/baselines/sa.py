@@ -10,11 +10,11 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 
 from optgap.heuristics.annealing import Cooling, cool, new_cooling
-from optgap.heuristics.baselines.operators import mutate, reward
+from optgap.heuristics.baselines.operators import draw_move, mutate, reward
 from optgap.heuristics.baselines.search import Search
-from optgap.heuristics.baselines.space import Space, assign, evaluate, start
+from optgap.heuristics.baselines.space import Space, evaluate, start
 from optgap.heuristics.driver import Rounds, running
-from optgap.heuristics.jit import Ints, entry, inline, ints, scalars
+from optgap.heuristics.jit import Ints, copy, entry, inline, ints, scalars
 from optgap.heuristics.rng import uniform
 from optgap.problems.base import Instance
 from optgap.problems.parameters import refuses
@@ -41,8 +41,8 @@ def sa(
     instance: Instance,
     run: Run,
     *,
-    first_acceptance: Acceptance = 0.05,
-    last_acceptance: Acceptance = 0.001,
+    first_acceptance: Acceptance = 0.2,
+    last_acceptance: Acceptance = 0.0003,
     first_cycle: Rounds = 100,
 ) -> None:
     """It cools in cycles. The first has `first_cycle` steps per gene, and each next one more."""
@@ -66,13 +66,14 @@ def _anneal(space: Space, walk: Walk, cooling: Cooling) -> None:
         if at.cost == math.inf:
             at.cost = start(space, walk.genes)
             continue
-        assign(walk.genes, walk.neighbour)
-        mutate(space, walk.neighbour)
+        copy(walk.genes, walk.neighbour)
+        kind = draw_move(space)
+        mutate(space, walk.neighbour, kind)
         cost = evaluate(space, walk.neighbour)
         if cost <= at.cost or _accepts(space, at, cost - at.cost, cooling.temperature):
             if cost != at.cost:
-                reward(space, space.at.move)
-            assign(walk.neighbour, walk.genes)
+                reward(space, kind)
+            copy(walk.neighbour, walk.genes)
             at.cost = cost
 
 

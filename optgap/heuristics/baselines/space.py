@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from optgap.heuristics.baselines.cost import ANSWERED, FIRST, SECOND
 from optgap.heuristics.baselines.pointers import call
 from optgap.heuristics.driver import Progress, new_progress
-from optgap.heuristics.jit import Floats, Ints, floats, index, inline, ints, kernel, scalars
+from optgap.heuristics.jit import Floats, Ints, copy, floats, index, inline, ints, kernel, scalars
 from optgap.heuristics.rng import Rng, seeded, uniform
 from optgap.problems.encoding import MAX_LEVELS, Encoding
 
@@ -60,7 +60,6 @@ def new_space(encoding: Encoding, seed: int) -> Space:
         last_gain=0,
         random_share=1.0,
         from_top=0,
-        move=0,
     )
     return Space(
         size,
@@ -85,13 +84,6 @@ def as_shown(space: Space, genes: Ints) -> NDArray[Any]:
     return genes / MAX_LEVELS if space.is_keys else genes.copy()
 
 
-@inline
-def assign(source: NDArray[Any], target: NDArray[Any]) -> None:
-    """Copy a row."""
-    for i in range(len(source)):
-        target[i] = source[i]
-
-
 @kernel
 def evaluate(space: Space, genes: Ints) -> float:
     """One call of the cost function. It notes the best genes, with ties to the second objective."""
@@ -100,11 +92,11 @@ def evaluate(space: Space, genes: Ints) -> float:
         for i in range(space.size):
             space.shown_keys[i] = genes[i] / MAX_LEVELS
     else:
-        assign(genes, space.shown)
+        copy(genes, space.shown)
     progress.evaluations += 1
     feasible = _ask(space, at.cost_address)
     if feasible and ((answer[FIRST] and not at.sign) or (answer[SECOND] and not at.second_sign)):
-        assign(genes, space.scratch)
+        copy(genes, space.scratch)
         feasible = _ask(space, at.orient_address)
     cost = at.sign * answer[FIRST] if feasible else math.inf
     at.second = at.second_sign * answer[SECOND] if feasible else math.inf
@@ -112,7 +104,7 @@ def evaluate(space: Space, genes: Ints) -> float:
         at.round_best, at.last_gain = cost, progress.evaluations
     if cost < progress.best or (cost == progress.best and at.second < at.best_second):
         progress.best, at.best_second, at.unreported = cost, at.second, 1
-        assign(genes, space.best)
+        copy(genes, space.best)
     if at.unreported and progress.evaluations >= at.report_at:
         progress.pause_at = 0
     return cost

@@ -1,17 +1,17 @@
 """Tabu search (Glover, 1989), with the tabu rule of Taillard (1991).
 
-Each iteration samples neighbours and moves to the best, even if it is worse. A move is tabu if
-the first and the last gene that it changes both get back a value that they had of late.
+Each iteration samples moves of one kind and makes the best, even if it is for the worse. A move is
+tabu if the first and the last gene that it changes both get back a value that they had of late.
 """
 
 import math
 from typing import Any, NamedTuple
 
-from optgap.heuristics.baselines.operators import mutate, reward
+from optgap.heuristics.baselines.operators import draw_move, mutate, reward
 from optgap.heuristics.baselines.search import Search
-from optgap.heuristics.baselines.space import Space, assign, evaluate, must_restart, start
+from optgap.heuristics.baselines.space import Space, evaluate, must_restart, start
 from optgap.heuristics.driver import Factor, Iterations, Rounds, running
-from optgap.heuristics.jit import Ints, entry, inline, ints, kernel, scalars
+from optgap.heuristics.jit import Ints, copy, entry, inline, ints, kernel, scalars
 from optgap.heuristics.rng import below
 from optgap.problems.base import Instance
 from optgap.run import Run
@@ -41,7 +41,7 @@ def tabu(
     *,
     neighbours: Factor = 3.0,
     tenure: Iterations = 8,
-    patience: Rounds = 2000,
+    patience: Rounds = 500,
 ) -> None:
     """An iteration tries `neighbours` moves per gene. A value stays tabu for 1 to 2 `tenure`.
 
@@ -50,7 +50,7 @@ def tabu(
     search = Search(instance, run)
     space, size = search.space, search.space.size
     tried = max(1, round(neighbours * size))
-    at = scalars(cost=math.inf, chosen_cost=math.inf, chosen_move=0, tried=0, iteration=0)
+    at = scalars(cost=math.inf, chosen_cost=math.inf, kind=0, tried=0, iteration=0)
     rows = ints(size), ints(size), ints(size)
     walk = Walk(tried, tenure, float(patience * tried), *rows, ints(_SLOTS), at)
     search.drive(lambda: _search(space, walk))
@@ -63,18 +63,19 @@ def _search(space: Space, walk: Walk) -> None:
         if at.cost == math.inf:
             at.cost = start(space, walk.genes)
             continue
-        assign(walk.genes, walk.neighbour)
-        mutate(space, walk.neighbour)
+        copy(walk.genes, walk.neighbour)
+        mutate(space, walk.neighbour, at.kind)
         record = space.at.round_best
         cost = evaluate(space, walk.neighbour)
         if cost < at.chosen_cost and (cost < record or not _is_tabu(space, walk)):
-            at.chosen_cost, at.chosen_move = cost, space.at.move
-            assign(walk.neighbour, walk.chosen)
+            at.chosen_cost = cost
+            copy(walk.neighbour, walk.chosen)
         at.tried += 1
         if at.tried == walk.neighbours:
             if at.chosen_cost < math.inf:
                 _move(space, walk)
             at.chosen_cost, at.tried, at.iteration = math.inf, 0, at.iteration + 1
+            at.kind = draw_move(space)
             if must_restart(space, walk.patience):
                 at.cost = math.inf
 
@@ -94,8 +95,8 @@ def _move(space: Space, walk: Walk) -> None:
     for i in _ends(walk.genes, walk.chosen):
         walk.tabu_until[_slot(space, i, walk.genes[i])] = until
     if at.chosen_cost < at.cost:
-        reward(space, at.chosen_move)
-    assign(walk.chosen, walk.genes)
+        reward(space, at.kind)
+    copy(walk.chosen, walk.genes)
     at.cost = at.chosen_cost
 
 

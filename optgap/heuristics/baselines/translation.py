@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
+from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -117,5 +118,7 @@ def reason_of(error: Exception) -> str:
     reason = lines[0] if lines else type(error).__name__
     if reason.endswith(":") and len(lines) > 1:
         reason += " " + lines[1].removeprefix(">>> ")
-    place = re.search(r'File "(?:[^"]*[/\\])?([^"]+)", line (\d+)', text)
-    return f"{reason:.200}" + (f" ({place[1]}, line {place[2]})" if place else "")
+    places = re.findall(r'File "([^"]+)", line (\d+)', text)
+    here = Path(__file__).parent
+    own = [f" ({Path(file).name}, line {n})" for file, n in places if Path(file).parent != here]
+    return f"{reason:.200}" + (own[0] if own else "")
