@@ -47,8 +47,8 @@ class _Solve:
 
     def outcome(self) -> Outcome:
         matrix, request, best = self._matrix, self._request, self._best
-        if not len(matrix.cost):
-            best.offer(matrix.cost)
+        if (matrix.lower == matrix.upper).all() and not matrix.sets:
+            best.offer(matrix.lower)
             return INFEASIBLE if best.point is None else Outcome("optimal", best.value)
         if request.warm and (start := matrix.start()):
             held = matrix.holding(list(start), list(start.values()))
@@ -116,7 +116,8 @@ class _Solve:
         def ask(witness: Witness, search: Search) -> Outcome:
             outcome = self._ask(view, witness, search, found.append)
             # An optimum that is no solution, with nothing to branch on, lives off the tolerances.
-            settled = self._best.is_settled_by(outcome.bound) or view.relaxed
+            settled = self._best.is_settled_by(outcome.bound)
+            settled |= view.relaxed and found[-1] < math.inf
             if outcome.status == "optimal" and not (settled or self._children(node)):
                 with suppress(MethodError):
                     again = self._ask(view, witness, replace(search, cautious=True), found.append)
@@ -165,7 +166,8 @@ class _Solve:
             return []
         weight = np.abs(node.cost) / self._best.scale
         np.maximum.at(weight, node.terms.column, np.abs(node.terms.value))
-        leak = np.abs(self._raw - self._raw.round()) * weight
+        leak = np.abs(self._raw - self._raw.round())
+        leak *= weight * (leak > 1e-14)
         leak *= node.integer & (node.lower < node.upper)
         if not leak.any():
             return []

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optgap.problems.lot_sizing.model import Plant
+from optgap.tolerance import NOISE
 
 Array = NDArray[np.float64]
 
@@ -65,7 +66,8 @@ def _fill(array: Array, table: Any) -> None:
 
 def net_demand(data: Arrays) -> Array:
     """The demand that the initial inventory leaves."""
-    uncovered = np.maximum(0.0, data.demand.cumsum(axis=1) - data.initial[:, None])
+    uncovered = data.demand.cumsum(axis=1) - data.initial[:, None]
+    uncovered[uncovered <= NOISE / 10 * data.initial[:, None]] = 0.0
     return np.diff(uncovered, axis=1, prepend=0.0)
 
 
