@@ -51,6 +51,7 @@ class _Relay:
     def __init__(self, view: Restatement, run: Run) -> None:
         self._view, self._outer = view, run
         self._inner = run.within(view.instance, self)
+        self._inner.second_step = run.second_step / view.second_unit
 
     def carry_out(self, method: Method) -> None:
         try:

@@ -70,11 +70,15 @@ def _mapped(table: Any, function: Any) -> Any:
 
 
 def _restore(units: list[int], hours: int, due: Array, plan: dict[str, Any]) -> dict[str, Any]:
-    """A purchase that is mere noise is left out, as its price may be "no limit"."""
+    """A purchase that is mere noise is left out, as its price may be "no limit".
+
+    So is all of a product without demand, which had no price.
+    """
     lots, bought = (
         np.array([shifted(row, -unit) for row, unit in zip(plan[field], units, strict=True)])
         for field in ("lots", "outsourced")
     )
     bought[bought <= NOISE / 10 * due] = 0.0
+    lots[due[:, -1] == 0] = bought[due[:, -1] == 0] = 0.0
     operations = [{**op, "start": shifted(op["start"], -hours)} for op in plan["operations"]]
     return {"lots": lots.tolist(), "outsourced": bought.tolist(), "operations": operations}

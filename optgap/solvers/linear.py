@@ -14,6 +14,7 @@ import numpy as np
 from optgap.errors import MethodError
 from optgap.problems.grains import Vector, allowances
 from optgap.solvers.base import INFEASIBLE, UNBOUNDED, Outcome, Request, Search, stopped
+from optgap.solvers.locate import SOLVERS
 from optgap.solvers.matrix import Matrix
 from optgap.solvers.opinions import Witness, verdict, witnesses
 from optgap.solvers.points import Incumbent, complete, has_ray
@@ -44,6 +45,8 @@ class _Solve:
         self._request, self._best = request, Incumbent(matrix, request.on_solution)
         self._raw: Vector | None = None
         """The latest point of a solver, before rounding."""
+        self._keep_limits = False
+        """Far limits are left out until they prove to matter."""
 
     def outcome(self) -> Outcome:
         matrix, request, best = self._matrix, self._request, self._best
@@ -75,6 +78,12 @@ class _Solve:
                 view = self._view(node, cutoff)
             status, proven = self._opinions(node, view, request, cutoff, is_root=not depth)
             bound, eager = max(bound, min(proven, cutoff)), True
+            request = replace(request, any_solver=request.any_solver or self._solver in SOLVERS)
+            ended = status in ("optimal", "unbounded") and not best.is_settled_by(bound)
+            if view.opened and ended:
+                self._keep_limits = True
+                view = self._view(node, cutoff)
+                continue
             if status != "optimal" or best.is_settled_by(bound) or not request.time_left():
                 return Outcome(status, bound)
             if not depth:
@@ -90,13 +99,13 @@ class _Solve:
         """The model as the solver gets it. It keeps some optimum that is within the cutoff."""
         point, linearise = self._best.point, not self._solver.startswith(_TAKES_SETS)
         if cutoff == math.inf and not (node.sets and linearise):
-            view = scaled(node, point)
+            view = scaled(node, point, self._keep_limits)
             if view.span <= WIDE:
                 return view
         if point is not None:
             cutoff += 1e-5 * max(float(np.abs(node.cost * point).sum()), self._best.scale)
         node = tightened(node, cutoff)
-        return scaled(without_sets(node) if linearise else node, point)
+        return scaled(without_sets(node) if linearise else node, point, self._keep_limits)
 
     def _probe(self, node: Matrix, request: Request) -> None:
         """Look for a first solution where all variables are small, and so all big-Ms are."""

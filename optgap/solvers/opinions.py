@@ -51,7 +51,7 @@ def verdict(
     wide, heard = span > WIDE, dict[Witness, Outcome]()
     failures: list[str] = []
     # Where only SCIP can take the model, its second run is all the independence there is.
-    has_choice = len({witness.solver for witness in panel}) > 1
+    has_choice = len({witness.solver for witness in panel[1:]}) > 1
 
     def stands(outcome: Outcome) -> bool:
         return not is_refuted(outcome.bound)

@@ -19,6 +19,8 @@ HOPELESS = 1e13
 """Beyond this no solver's bound is believed, however many agree."""
 
 _COST_SPAN = 1e8
+_FAR = 1e9
+"""A limit this many grains away stands for "no limit". Presolve loses its digits on such."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,8 @@ class Scaled:
     """The ratio of the numbers that no scaling can bring closer."""
     relaxed: bool
     """Whether some costs were made smaller."""
+    opened: bool
+    """Whether some far limits were left out."""
 
     def point(self, values: Vector) -> Vector:
         """A solver's point in the model's units."""
@@ -44,15 +48,18 @@ class Scaled:
         return value * self.cost_unit + self.offset
 
 
-def scaled(matrix: Matrix, typical: Vector | None = None) -> Scaled:
+def scaled(matrix: Matrix, typical: Vector | None = None, keep_limits: bool = True) -> Scaled:
     """`typical` is a good solution, if one is known. It shows which costs matter."""
-    matrix = _without_constants(matrix)
-    grain = matrix.grain
+    whole = _without_constants(matrix)
+    near = _without_far_limits(whole)
+    matrix, has_far = whole if keep_limits else near, near is not whole
+    grain = whole.grain
     unit = _power_of_two(np.where(grain < 1e-2, grain, np.maximum(1.0, grain / 1e5)))
     factor, span = _row_factors(matrix, unit)
     row, column, value = matrix.terms
     cost, cost_unit, shift, cost_span = _costs(matrix, unit, typical)
     relaxed = bool((cost * cost_unit != matrix.cost * unit).any())
+    span = max(span, cost_span, 10 * WIDE * (has_far and keep_limits))
     # The solver keeps an offset that it can weigh its relative gap against.
     offset = matrix.offset + shift
     inside = offset if abs(offset) <= 1e9 * cost_unit else 0.0
@@ -65,7 +72,9 @@ def scaled(matrix: Matrix, typical: Vector | None = None) -> Scaled:
         lower=matrix.lower / unit,
         upper=matrix.upper / unit,
     )
-    return Scaled(result, unit, cost_unit, offset - inside, max(span, cost_span), relaxed)
+    return Scaled(
+        result, unit, cost_unit, offset - inside, span, relaxed, has_far and not keep_limits
+    )
 
 
 def _power_of_two(values: Any) -> Vector:
@@ -94,6 +103,28 @@ def _without_constants(matrix: Matrix) -> Matrix:
     reach = np.abs(value) * np.maximum(-matrix.lower, matrix.upper)[column]
     residue = reach <= 1e-9 * row_grains(matrix.terms, len(matrix.row_lower), matrix.grain)[row]
     return matrix.with_values(value * ~residue) if residue.any() else matrix
+
+
+def _without_far_limits(matrix: Matrix) -> Matrix:
+    """The same model if it has none. A variable that its cost pushes to one keeps it."""
+    column_reach = _FAR * matrix.grain
+    row_reach = _FAR * row_grains(matrix.terms, len(matrix.row_lower), matrix.grain)
+    row_reach[np.bincount(matrix.terms.row, minlength=len(row_reach)) == 0] = np.inf
+    # A large limit beside a large term is the two halves of a big-M.
+    row, column, value = matrix.terms
+    np.maximum.at(row_reach, row, 1e3 * np.abs(value) * matrix.grain[column])
+    far = {
+        "lower": (matrix.lower <= -column_reach) & (matrix.cost <= 0),
+        "upper": (matrix.upper >= column_reach) & (matrix.cost >= 0),
+        "row_lower": matrix.row_lower <= -row_reach,
+        "row_upper": matrix.row_upper >= row_reach,
+    }
+    changes: dict[str, Any] = {}
+    for side, beyond in far.items():
+        limits = getattr(matrix, side)
+        if np.isfinite(limits[beyond]).any():
+            changes[side] = np.where(beyond, np.copysign(np.inf, limits), limits)
+    return replace(matrix, **changes) if changes else matrix
 
 
 def _extremes(row: Indices, size: Vector, rows: int) -> tuple[Vector, Vector]:

@@ -67,16 +67,15 @@ def optimum(plant):
 
 def _lp(plant, choice):
     n, periods, stages = len(plant.demand), len(choice), len(plant.machines)
-    unit = np.eye(n * periods * (2 + stages)).reshape(2 + stages, n, periods, -1)
-    lot, bought, start = unit[0], unit[1], unit[2:]
-    cost, constant, rows = 0 * lot[0, 0], 0, []
+    unit = np.eye(n * periods * (3 + stages)).reshape(3 + stages, n, periods, -1)
+    lot, bought, stock, start = *unit[:3], unit[3:]
+    cost, rows = 0 * lot[0, 0], []
     for j, t in product(range(n), range(periods)):
         supply = (lot + bought)[j, : t + 1].sum(axis=0)
         surplus = _at(plant.initial_inventory, j) - sum(plant.demand[j][: t + 1])
-        rows.append((-supply, surplus))
-        holding = _at(plant.holding_cost, j, t)
-        cost = cost + holding * supply + _at(plant.outsourcing_cost, j, t) * bought[j, t]
-        constant += holding * surplus
+        rows += [(stock[j, t] - supply, surplus), (supply - stock[j, t], -surplus)]
+        cost = cost + _at(plant.holding_cost, j, t) * stock[j, t]
+        cost = cost + _at(plant.outsourcing_cost, j, t) * bought[j, t]
     for t, s in product(range(periods), range(stages)):
         for k, sequence in enumerate(choice[t][s]):
             previous = None
@@ -91,4 +90,4 @@ def _lp(plant, choice):
                 if time and previous is not None:
                     rows.append((previous - start[s, j, t], 0))
                 previous = end if time else previous
-    return linprog(cost, *map(np.array, zip(*rows, strict=True))).fun + constant
+    return linprog(cost, *map(np.array, zip(*rows, strict=True))).fun

@@ -77,7 +77,7 @@ def weighted_sums(plan: Floorplan, run: Run) -> float | None:
         hall.periods * pick.reduceat(hall.variance, hall.first_option[:-1]).sum()
         for pick in (np.minimum, np.maximum)
     )
-    run.report_bound(math.inf, just_below(float(least), plan.second_step()))
+    run.report_bound(math.inf, just_below(float(least), run.second_step))
     if meets(most, least):
         return None
     slope = (hall.demand.mean() * hall.unit_cost.mean() or 1.0) / hall.variance.std()
