@@ -11,9 +11,9 @@ import pandas as pd
 import optgap
 from optgap.data.load import load_instances
 from optgap.data.reference import read_reference, reference_name
+from optgap.method import ALL_BOUNDS
 from optgap.registry import get_problem
 from optgap.runner.job import make_job
-from optgap.runner.method import ALL_BOUNDS
 from optgap.runner.methods import parse_method
 from optgap.runner.pool import SHARED, Pool, run_job
 

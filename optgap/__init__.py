@@ -36,10 +36,10 @@ if TYPE_CHECKING:
     from optgap.problems.simulation import Simulation as Simulation
     from optgap.problems.verdict import Check as Check
     from optgap.problems.verdict import Violation as Violation
-    from optgap.runner.plugins import define_problem as define_problem
     from optgap.runner.result import Bounds as Bounds
     from optgap.runner.result import Result as Result
     from optgap.teaching.explanation import Explanation as Explanation
+    from optgap.users.plugins import define_problem as define_problem
 
 _HOMES = {
     "api.models": ("explain", "export"),
@@ -64,7 +64,7 @@ _HOMES = {
     "problems.base": ("Instance", "Solution"),
     "problems.simulation": ("Simulation",),
     "problems.verdict": ("Check", "Violation"),
-    "runner.plugins": ("define_problem",),
+    "users.plugins": ("define_problem",),
     "runner.result": ("Bounds", "Result"),
     "teaching.explanation": ("Explanation",),
 }

@@ -3,9 +3,6 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-STOPPED_BY_SIGNAL = (-1, -2, -15)
-"""The exit codes of a child process after SIGHUP, SIGINT and SIGTERM."""
-
 
 class InputError(ValueError):
     """Bad input or usage. The message names the file, the place and the cause."""

@@ -13,7 +13,6 @@ from importlib.util import find_spec
 from typing import Any
 
 from optgap.errors import InputError, InputWarning, suggest
-from optgap.sources import Source
 
 Lazy = Any
 """An object, or where to find it: `package.module:name`."""
@@ -127,7 +126,7 @@ class Problem:
     """What each name in the formulations' rules stands for."""
     foreign: bool = False
     """Whether it is a user's. If it came from a file, `source` holds that."""
-    source: Source | None = None
+    source: Any = None
 
     def sign(self, instance: object) -> int:
         """What turns the instance's objective into one to minimise."""

@@ -7,11 +7,11 @@ import pytest
 
 from optgap.cli.listing import show_list
 from optgap.errors import InputError
-from optgap.runner import user_methods
-from optgap.runner.commands import command_line, join_command, split_command
-from optgap.runner.output import decode_output
+from optgap.processes import decode_output
 from optgap.solvers import locate
 from optgap.temporary import first_ascii_folder
+from optgap.users import method_names as user_methods
+from optgap.users.commands import command_line, join_command, split_command
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a shell script")
 

@@ -12,9 +12,9 @@ import pytest
 from support import case, close
 
 import optgap
+from optgap.method import Method
 from optgap.run import Clock
 from optgap.runner.job import Job
-from optgap.runner.method import Method
 from optgap.runner.pool import run_job
 from optgap.solvers.base import Request
 from optgap.solvers.cbc import logged_bound

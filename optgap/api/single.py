@@ -9,18 +9,18 @@ from optgap.data.files import write_atomically
 from optgap.data.json_text import format_json
 from optgap.data.load import InstanceSource, SolutionSource, load_instance, load_solution
 from optgap.errors import InputError
+from optgap.method import ALL_BOUNDS
 from optgap.problems.base import Instance, Solution
 from optgap.problems.simulation import Simulation
 from optgap.problems.verdict import Check
 from optgap.registry import get_problem, problems, resolve
 from optgap.runner.job import DEFAULT_TIME_LIMIT, make_job, require_whole
-from optgap.runner.method import ALL_BOUNDS
 from optgap.runner.methods import MethodSource, parse_method
 from optgap.runner.notice import compilation_notice
-from optgap.runner.plugins import register_file
 from optgap.runner.pool import run_job
 from optgap.runner.result import Bounds, Result
 from optgap.runner.threads import run_threaded
+from optgap.users.plugins import register_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

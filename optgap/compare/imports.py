@@ -13,14 +13,14 @@ from optgap.data.reference import reference_name
 from optgap.data.solutions import read_solution
 from optgap.data.tables import TableRow, read_table
 from optgap.errors import InputError, InputWarning, count, suggest
+from optgap.method import Method
 from optgap.problems.base import Instance
 from optgap.registry import get_problem
 from optgap.run import Finished, Incumbent, Run
-from optgap.runner.foreign import UserRun
 from optgap.runner.job import Job
-from optgap.runner.method import Method
 from optgap.runner.recorder import Recorder
 from optgap.runner.result import Result
+from optgap.users.functions import UserRun
 
 _COLUMNS = (
     "instance",

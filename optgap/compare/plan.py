@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 from optgap.data.reference import Published, reference_name
 from optgap.errors import InputError, InputWarning, count
+from optgap.method import ALL_BOUNDS, QUICK_BOUNDS, Method
 from optgap.problems.base import Instance
 from optgap.registry import get_problem
 from optgap.runner.job import DEFAULT_TIME_LIMIT, Job, make_job, require_seconds, require_whole
-from optgap.runner.method import ALL_BOUNDS, QUICK_BOUNDS, Method
 from optgap.runner.methods import MethodSource, NotOfferedError, parse_method
 from optgap.tolerance import exceeds
 

@@ -7,11 +7,11 @@ from typing import Any
 from optgap.compare.plan import Plan
 from optgap.data.files import write_atomically
 from optgap.data.reference import format_reference
+from optgap.method import Method
 from optgap.registry import get_problem
-from optgap.runner.commands import join_command
-from optgap.runner.method import Method
 from optgap.runner.methods import with_parameters
-from optgap.sources import Source
+from optgap.users.commands import join_command
+from optgap.users.sources import Source
 
 
 def write_rerun(folder: Path, plan: Plan, files: dict[str, str]) -> None:
@@ -58,8 +58,8 @@ def _written(folder: Path, method: Method) -> str | None:
             word if isinstance(word, str) else _copy(folder, word) for word in method.arguments[0]
         )
         return f"cmd:{join_command(words)}"
-    if method.files:
+    if method.arguments and isinstance(method.arguments[0], Source):
         return with_parameters(
-            f"{_copy(folder, method.files[0])}:{method.arguments[1]}", method.parameters
+            f"{_copy(folder, method.arguments[0])}:{method.arguments[1]}", method.parameters
         )
     return None if method.source else method.written

@@ -22,7 +22,7 @@ from optgap.problems.base import Instance, Record
 from optgap.problems.fields import Amount, Positive, Whole
 from optgap.problems.validation import validate
 from optgap.runner.methods import with_parameters
-from optgap.runner.plugins import register_file
+from optgap.users.plugins import register_file
 
 _MAX_BYTES = 4 * 2**20
 _MAX_INSTANCES = 100_000

@@ -9,12 +9,12 @@ from numbers import Integral, Real
 from pathlib import Path
 
 from optgap.errors import InputError, MethodError
+from optgap.method import Method
 from optgap.problems.base import Instance
 from optgap.registry import get_problem
 from optgap.run import ClockState, Event, Finished, Run
-from optgap.runner.method import Method
-from optgap.runner.plugins import register_source
 from optgap.runner.restated import run_restated
+from optgap.users.plugins import register_source
 
 DEFAULT_TIME_LIMIT = 10.0
 

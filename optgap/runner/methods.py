@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from optgap.errors import InputError, suggest
+from optgap.method import Method
 from optgap.problems.parameters import bind
 from optgap.registry import Problem, resolve
-from optgap.runner import user_methods
-from optgap.runner.method import Method
 from optgap.solvers.locate import SOLVERS, require_solver
+from optgap.users.method_names import from_command, from_file, from_function
 
 MethodSource = str | Callable[..., Any]
 
@@ -42,13 +42,13 @@ def method_names(problem: Problem) -> dict[str, str]:
 def parse_method(problem: Problem, written: MethodSource, base: Path = Path()) -> Method:
     """Read any form of method. Files are looked for from `base`."""
     if callable(written):
-        return user_methods.from_function(written)
+        return from_function(written)
     label = written.strip()
     if label.startswith("cmd:"):
-        return user_methods.from_command(label, base)
+        return from_command(label, base)
     name, given = split_label(label)
     if file := _FILE.fullmatch(name):
-        return user_methods.from_file(label, file[1], file[2], given, base)
+        return from_file(label, file[1], file[2], given, base)
     first_only = _take_objective(problem, given, label)
     method = replace(_built_in(problem, label, name), written=label)
     if method.kind == "user":
@@ -88,7 +88,7 @@ def _built_in(problem: Problem, label: str, name: str) -> Method:
     name = next(iter(problem.heuristics), name) if name == "heuristic" else name
     formulation, _, solver = name.partition(":")
     if name in problem.heuristics and problem.foreign:
-        return Method(label, name, "user", "optgap.runner.plugins:call_heuristic", (name,))
+        return Method(label, name, "user", "optgap.users.plugins:call_heuristic", (name,))
     if name in problem.heuristics:
         return Method(label, name, "heuristic", problem.heuristics[name].target)
     if name in problem.others:

@@ -13,11 +13,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any
 
+from optgap.processes import decode_output, describe_exit, is_interrupt
 from optgap.run import ClockState, Event, Finished
 from optgap.runner import reaper
-from optgap.runner.interrupts import EXIT_CODE, describe_exit, is_interrupt
+from optgap.runner.interrupts import EXIT_CODE
 from optgap.runner.job import InterruptedJob, Job
-from optgap.runner.output import decode_output
 from optgap.solvers.locate import THREADS_VARIABLE
 from optgap.temporary import temporary_root
 

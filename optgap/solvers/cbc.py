@@ -16,8 +16,9 @@ from pathlib import Path
 
 import numpy as np
 
-from optgap.errors import STOPPED_BY_SIGNAL, MethodError
+from optgap.errors import MethodError
 from optgap.problems.grains import Vector
+from optgap.processes import is_interrupt
 from optgap.solvers.base import (
     INFEASIBLE,
     RELATIVE_GAP,
@@ -119,7 +120,7 @@ def _execute(folder: Path, matrix: Matrix, search: Search, preprocess: bool) -> 
             raise
         finally:
             timer.cancel()
-    if process.returncode in STOPPED_BY_SIGNAL:
+    if is_interrupt(process.returncode):
         raise KeyboardInterrupt("CBC was interrupted")
     return bound, late.is_set()
 

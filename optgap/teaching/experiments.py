@@ -15,11 +15,11 @@ from optgap.data.load import load_solution
 from optgap.errors import InputError, MethodError, suggest
 from optgap.formulations.base import Formulation
 from optgap.formulations.export import build_model
+from optgap.method import ALL_BOUNDS
 from optgap.problems.base import Instance
 from optgap.registry import get_problem, resolve
 from optgap.run import Clock
 from optgap.runner.job import make_job
-from optgap.runner.method import ALL_BOUNDS
 from optgap.runner.pool import run_job
 from optgap.solvers.base import Model, Outcome, Request
 from optgap.solvers.dispatch import solve_model

@@ -13,11 +13,12 @@ import sys
 from importlib.util import find_spec
 
 from optgap.bounds.agv_job_shop.loads import job_path
-from optgap.errors import STOPPED_BY_SIGNAL, MethodError
+from optgap.errors import MethodError
 from optgap.formulations.agv_job_shop.horizon import dispatched
 from optgap.formulations.agv_job_shop.retime import retimed
 from optgap.problems.agv_job_shop.model import JobShop
 from optgap.problems.agv_job_shop.network import Network
+from optgap.processes import is_interrupt
 from optgap.run import Run
 
 _MAX_STEPS = 2**28
@@ -107,7 +108,7 @@ def _solve(shop: JobShop, run: Run) -> float:
         except BaseException:
             child.kill()
             raise
-    if child.returncode in STOPPED_BY_SIGNAL:
+    if is_interrupt(child.returncode):
         raise KeyboardInterrupt("CP-SAT was interrupted")
     if child.returncode:
         raise MethodError(f"CP-SAT ended with exit code {child.returncode}")

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from optgap.errors import InputError, suggest
-from optgap.runner.commands import WINDOWS, join_command, split_command
-from optgap.runner.method import Method
-from optgap.sources import MAX_SHIPPED, Source, parse, read_source
+from optgap.method import Method
+from optgap.users.commands import WINDOWS, join_command, split_command
+from optgap.users.sources import MAX_SHIPPED, Source, parse, read_source
 
-_FOREIGN = "optgap.runner.foreign"
+_FUNCTIONS = "optgap.users.functions"
 _RUNNABLE = (".com", ".exe", ".bat", ".cmd")
 """What Windows can start without a shell."""
 
@@ -33,7 +33,7 @@ def from_file(label: str, file: str, name: str, given: Mapping[str, Any], base: 
         label,
         identity,
         "user",
-        f"{_FOREIGN}:call_file",
+        f"{_FUNCTIONS}:call_file",
         (source, name),
         given,
         source=source.digest,
@@ -70,7 +70,7 @@ def from_command(label: str, base: Path) -> Method:
             if is_file:
                 with path.open("rb") as file:
                     digest.update(hashlib.file_digest(file, "sha256").digest())
-    target = f"{_FOREIGN}:call_command"
+    target = "optgap.users.programs:call_command"
     return Method(
         label,
         f"cmd:{join_command(words)}",
@@ -114,5 +114,5 @@ def from_function(function: Callable[..., Any]) -> Method:
     if file and Path(file).is_file() and function.__module__ != "__main__":
         digest.update(Path(file).read_bytes())  # pickled by name, so the payload says too little
     return Method(
-        name, name, "user", f"{_FOREIGN}:call_pickled", (payload,), source=digest.hexdigest()[:20]
+        name, name, "user", f"{_FUNCTIONS}:call_pickled", (payload,), source=digest.hexdigest()[:20]
     )

@@ -8,7 +8,6 @@ from typing import Any, Literal
 from optgap.problems.base import Instance
 from optgap.registry import Lazy, resolve
 from optgap.run import Run
-from optgap.sources import Source
 
 
 @dataclass(frozen=True)
@@ -34,12 +33,6 @@ class Method:
     def load(self) -> Callable[[Instance, Run], object]:
         """Import the method."""
         return partial(resolve(self.target), *self.arguments, **self.parameters)
-
-    @property
-    def files(self) -> list[Source]:
-        """A user's files that it runs."""
-        flat = [x for item in self.arguments for x in (item if isinstance(item, tuple) else [item])]
-        return [item for item in flat if isinstance(item, Source)]
 
 
 QUICK_BOUNDS = Method(

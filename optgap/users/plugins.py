@@ -13,7 +13,7 @@ from optgap.problems.base import Instance, Solution
 from optgap.problems.verdict import Check
 from optgap.registry import BoundPart, FormulationPart, Part, Problem, resolve
 from optgap.run import Run
-from optgap.sources import Source, import_source, read_source
+from optgap.users.sources import Source, import_source, read_source
 
 
 def define_problem(
@@ -42,7 +42,7 @@ def define_problem(
     ):
         if not (isinstance(given, type) and issubclass(given, base)):
             raise InputError(f"must be a subclass of optgap.{base.__name__}", name, argument)
-    formulation = resolve("optgap.formulations.foreign:user_formulation")(model, decode, maximise)
+    formulation = resolve("optgap.users.models:user_formulation")(model, decode, maximise)
     return Problem(
         name=name,
         summary=_first_line(instance) or "a user's problem",
@@ -72,7 +72,7 @@ def _first_line(thing: object) -> str:
 
 
 def _call(function: Callable[..., Any], instance: Instance, run: Run, /, **parameters: Any) -> None:
-    resolve("optgap.runner.foreign:call_function")(function, instance, run, **parameters)
+    resolve("optgap.users.functions:call_function")(function, instance, run, **parameters)
 
 
 def _bound(function: Callable[[Any], float], sign: int, instance: Instance, _: Run) -> float:

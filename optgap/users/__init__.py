@@ -1,0 +1,1 @@
+"""Users' own code: their problem files, models, functions and programs."""
