@@ -27,19 +27,20 @@ if TYPE_CHECKING:
     from optgap.api.tuning import tune as tune
     from optgap.compare.study import Study as Study
     from optgap.compare.tuning_page import Tuning as Tuning
+    from optgap.define import define_problem as define_problem
     from optgap.errors import InputError as InputError
     from optgap.errors import InputWarning as InputWarning
     from optgap.papers.findings import Reproduction as Reproduction
     from optgap.papers.report import reproduce as reproduce
     from optgap.problems.base import Instance as Instance
     from optgap.problems.base import Solution as Solution
+    from optgap.problems.encoding import Encoding as Encoding
     from optgap.problems.simulation import Simulation as Simulation
     from optgap.problems.verdict import Check as Check
     from optgap.problems.verdict import Violation as Violation
     from optgap.runner.result import Bounds as Bounds
     from optgap.runner.result import Result as Result
     from optgap.teaching.explanation import Explanation as Explanation
-    from optgap.users.plugins import define_problem as define_problem
 
 _HOMES = {
     "api.models": ("explain", "export"),
@@ -58,13 +59,14 @@ _HOMES = {
     "api.tuning": ("tune",),
     "compare.study": ("Study",),
     "compare.tuning_page": ("Tuning",),
+    "define": ("define_problem",),
     "errors": ("InputError", "InputWarning"),
     "papers.findings": ("Reproduction",),
     "papers.report": ("reproduce",),
     "problems.base": ("Instance", "Solution"),
+    "problems.encoding": ("Encoding",),
     "problems.simulation": ("Simulation",),
     "problems.verdict": ("Check", "Violation"),
-    "users.plugins": ("define_problem",),
     "runner.result": ("Bounds", "Result"),
     "teaching.explanation": ("Explanation",),
 }

@@ -1,12 +1,12 @@
 """A method with all its parameters settled."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Literal
 
 from optgap.problems.base import Instance
-from optgap.registry import Lazy, resolve
+from optgap.registry import Lazy, Problem, resolve
 from optgap.run import Run
 
 
@@ -27,8 +27,16 @@ class Method:
     """Of two objectives, only the best point in the first is wanted."""
     source: str = ""
     """A hash of a user's code."""
+    problem_source: str = ""
+    """A hash of those parts of a user's problem that it runs."""
     written: str = field(default="", compare=False)
     """What to write to get it again, whatever its label."""
+
+    def on(self, problem: Problem) -> "Method":
+        """The method as it is for that problem."""
+        if not problem.foreign:
+            return self
+        return replace(self, problem_source=problem.declaration.digest(self.name))
 
     def load(self) -> Callable[[Instance, Run], object]:
         """Import the method."""

@@ -6,7 +6,7 @@ Layers above the problems reach them through this module alone, so they hold no 
 import pkgutil
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
@@ -16,6 +16,8 @@ from optgap.errors import InputError, InputWarning, suggest
 
 Lazy = Any
 """An object, or where to find it: `package.module:name`."""
+
+_INSTALLED: set[str] = set()
 
 
 def resolve(reference: Lazy) -> Any:
@@ -35,6 +37,11 @@ class Part:
 
 
 @dataclass(frozen=True)
+class FunctionPart(Part):
+    """A user's heuristic. It keeps no count of evaluations, and takes any parameters."""
+
+
+@dataclass(frozen=True)
 class FormulationPart(Part):
     """Targets a `Formulation`."""
 
@@ -49,6 +56,8 @@ class BoundPart(Part):
     """Whether it needs a share of the time limit. The others are quick and repeatable."""
     climbs: bool = False
     """Whether it starts from the best bound so far, so that only a gain is its own."""
+    of_front: bool = False
+    """Whether it bounds the second objective too, and so has work when the first is proven."""
 
 
 @dataclass(frozen=True)
@@ -79,13 +88,12 @@ class Demo:
     """Arguments of `generate`, one mapping per instance."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Problem:
     """Everything that the shared layers know of a problem."""
 
     name: str
     summary: str
-    paper: str
     objective: str
     instance: Lazy
     solution: Lazy
@@ -96,12 +104,18 @@ class Problem:
     formulations: Mapping[str, FormulationPart]
     """The first is the strongest."""
     bounds: Mapping[str, BoundPart]
+    paper: str = ""
     others: Mapping[str, ExtraPart] = field(default_factory=dict)
     """Further methods, which run on time and may prove bounds."""
     maximise: bool | Lazy = False
     """Or `function(instance) -> bool`. Methods and bounds always minimise: see `sign`."""
     second_objective: str | None = None
     """With one, a `Check` has a `second` value, and a model has the expression `second`."""
+    maximise_second: bool = False
+    encoding: Lazy | None = None
+    """`function(instance) -> Encoding`, for the baseline searches."""
+    sizes: Lazy | None = None
+    """`function(instance) -> dict` of numbers by name."""
     prover: BoundPart | None = None
     """A way to a proof that is stronger than the first formulation on HiGHS. It may report
     solutions too, and returns None where it does not apply."""
@@ -125,13 +139,28 @@ class Problem:
     glossary: Lazy | None = None
     """What each name in the formulations' rules stands for."""
     foreign: bool = False
-    """Whether it is a user's. If it came from a file, `source` holds that."""
-    source: Any = None
+    """Whether it is a user's. Its code then runs in a worker, and its contradictions are shown."""
+    declaration: Any = None
+    """Of a user's problem: the arguments as they were given, and the file that holds them."""
 
     def sign(self, instance: object) -> int:
         """What turns the instance's objective into one to minimise."""
         fixed = isinstance(self.maximise, bool)
         return -1 if (self.maximise if fixed else resolve(self.maximise)(instance)) else 1
+
+    @property
+    def second_sign(self) -> int:
+        """The same for the second objective."""
+        return -1 if self.maximise_second else 1
+
+    @property
+    def checked_by_model(self) -> bool:
+        """Whether it has no checker of its own."""
+        return self.declaration is not None and self.declaration.arguments["check"] is None
+
+    def __repr__(self) -> str:
+        methods = ", ".join([*self.formulations, *self.heuristics]) or "no methods"
+        return f"<problem '{self.name}': {methods}>"
 
 
 @cache
@@ -143,13 +172,28 @@ def problems() -> dict[str, Problem]:
     return {entry.name: entry for entry in found}
 
 
+def add(problem: Problem) -> Problem:
+    """Make a user's problem known, in the place of an earlier one of that name."""
+    if problem.name in problems() and not problems()[problem.name].foreign:
+        raise InputError(f"'{problem.name}' is the name of a built-in problem")
+    problems()[problem.name] = problem
+    return problem
+
+
+def users_problems() -> list[Problem]:
+    """Those that have been given as plug-ins, or defined in this process."""
+    return [p for p in problems().values() if p.foreign and p.name not in _INSTALLED]
+
+
 @cache
 def load_installed() -> None:
     """Register what installed packages offer under the entry point `optgap.problems`."""
     for entry in import_module("importlib.metadata").entry_points(group="optgap.problems"):
         try:
+            given = dict(problems())
             problem = entry.load()
-            problems().setdefault(problem.name, replace(problem, foreign=True))
+            problems().update({problem.name: problem} | given)
+            _INSTALLED.update(problems().keys() - given.keys())
         except Exception as error:
             message = f"the installed problem '{entry.name}' cannot be loaded: {error}"
             warnings.warn(message, InputWarning, stacklevel=2)

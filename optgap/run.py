@@ -15,7 +15,7 @@ from typing import Any, Literal, NamedTuple
 from optgap.errors import InputError
 from optgap.front import Floor, FrontPoint, first_opening, floor_at, refutes, with_point
 from optgap.problems.base import Instance, Solution
-from optgap.problems.validation import validate
+from optgap.problems.validation import validate_solution
 from optgap.problems.verdict import ROUNDING, Check, number
 from optgap.registry import get_problem, resolve
 from optgap.tolerance import exceeds, meets, no_worse, round_up
@@ -64,6 +64,17 @@ class Note(NamedTuple):
     failed: bool = False
 
 
+class Finding(NamedTuple):
+    """Event: a user's model and their checker disagree."""
+
+    model: str
+    cause: str
+    evidence: str
+
+    def __str__(self) -> str:
+        return f"the model '{self.model}' {self.cause}: {self.evidence}"
+
+
 class Withdrawn(NamedTuple):
     """Event: a checked solution refuted a source of bounds. The others still prove `lower`."""
 
@@ -94,7 +105,7 @@ class Finished(NamedTuple):
 
 
 Claim = Incumbent | FrontPoint | Proved | Floor | Bound | Withdrawn | Unbounded
-Event = Claim | Refused | Note | ClockState | Finished
+Event = Claim | Refused | Note | Finding | ClockState | Finished
 
 
 class Clock:
@@ -161,6 +172,7 @@ class Run:
     ) -> None:
         self.problem = get_problem(instance.problem)
         self.sign = self.problem.sign(instance)
+        self.second_sign = self.problem.second_sign
         self.threads = threads
         self.time_limit = time_limit
         self.wants_front = self.problem.second_objective is not None and not first_only
@@ -203,6 +215,11 @@ class Run:
         """Seconds until the time limit, never negative."""
         return max(0.0, self._deadline - self.clock.seconds())
 
+    def check(self, solution: Solution | Mapping[str, Any]) -> Check:
+        """The checker's verdict, without reporting. A malformed solution raises `InputError`."""
+        with self.clock.stopped("checking"):
+            return self._check(self._instance, validate_solution(self._solution_type, solution))
+
     def report(
         self,
         solution: Solution | Mapping[str, Any],
@@ -210,7 +227,7 @@ class Run:
         *,
         interim: bool = False,
         tentative: bool = False,
-    ) -> None:
+    ) -> Check | None:
         """Hand a solution to the checker. A stated `objective` must be the checker's too.
 
         Of equally good solutions the latest stands. An `interim` one stays out of the front unless
@@ -219,16 +236,29 @@ class Run:
         """
         with self.clock.stopped("checking"):
             try:
-                parsed = validate(self._solution_type, solution)
+                parsed = validate_solution(self._solution_type, solution)
             except InputError as error:
                 self.emit(Refused(f"malformed solution: {error}"))
-                return
+                return None
             verdict = self._check(self._instance, parsed)
             if fault := fault_of(verdict, objective, self.scale):
                 dropped = Note(f"a solver's solution was dropped, as it breaks {fault}")
                 self.emit(dropped if tentative else Refused(fault))
             elif verdict.objective is not None:
-                self._accept(parsed, self.sign * float(verdict.objective), verdict.second, interim)
+                first = self.sign * float(verdict.objective)
+                self._accept(parsed, first, self._second_of(verdict), interim)
+            return verdict
+
+    def _second_of(self, verdict: Check) -> float | None:
+        """As one to minimise."""
+        if self.problem.second_objective is None:
+            if verdict.second is not None:
+                self.note("the checker's second objective is ignored, as 'objectives' names none")
+            return None
+        if verdict.second is None or not math.isfinite(verdict.second):
+            name = self.problem.second_objective
+            raise InputError(f"the checker must give the {name} too, as Check(first, second=...)")
+        return self.second_sign * float(verdict.second) + 0.0
 
     def _accept(
         self, solution: Solution, first: float, second: float | None, interim: bool

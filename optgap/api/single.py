@@ -104,18 +104,18 @@ def plot(
     A result with a front of several points is drawn as that front, above its cheapest point.
     """
     from optgap.figures import style
-    from optgap.figures.front import add_front_panel
+    from optgap.figures.front import with_front
 
     loaded = load_instance(instance)
     draw = get_problem(loaded.problem).figure
-    if draw is None:
+    front = solution.as_minimum().front or () if isinstance(solution, Result) else ()
+    if draw is None and not front:
         raise InputError(f"{loaded.problem} has no figure")
     parsed = _feasible(loaded, solution)
     with style.styled():
-        figure = resolve(draw)(loaded, parsed)
-        if isinstance(solution, Result) and len(solution.front or ()) > 1:
-            points = [point.objectives for point in solution.front or ()]
-            add_front_panel(figure, points, get_problem(loaded.problem))
+        figure = resolve(draw)(loaded, parsed) if draw else None
+        if len(front) > 1 or figure is None:
+            figure = with_front(figure, [point.objectives for point in front], loaded)
         if path is not None:
             style.save(figure, Path(path))
     return figure

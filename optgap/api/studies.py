@@ -1,6 +1,7 @@
 """Many runs at a time: compare, report and the demo."""
 
 import os
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,11 +16,11 @@ from optgap.compare.report import build_report
 from optgap.compare.store import Folder
 from optgap.compare.study import Study
 from optgap.compare.study_file import read_study
-from optgap.data.load import InstanceSource, load_instances
+from optgap.data.load import InstanceSource, is_model, load_instances
 from optgap.data.reference import read_reference
 from optgap.errors import InputError
 from optgap.problems.base import Instance
-from optgap.registry import problems
+from optgap.registry import get_problem, problems
 from optgap.runner.job import require_whole
 from optgap.runner.methods import MethodSource
 
@@ -52,12 +53,19 @@ def compare(
     """
     budgets = {"time_limit": time_limit, "evaluations": evaluations, "bound_time": bound_time}
     design = make_design(instances, methods, {}, reference, imports, seeds=seeds, **budgets)
-    return run_design(design, Path(out), workers, scheduler, progress)
+    study = run_design(design, Path(out), workers, scheduler, progress)
+    for line in study._alerts():
+        print(line, file=sys.stderr)
+    return study
 
 
 def as_list(sources: Any) -> list[Any]:
     """One source or several, as a list."""
-    single = isinstance(sources, str | os.PathLike | Instance | Mapping) or callable(sources)
+    single = (
+        isinstance(sources, str | os.PathLike | Instance | Mapping)
+        or callable(sources)
+        or is_model(sources)
+    )
     return [sources] if single else list(sources)
 
 
@@ -88,7 +96,8 @@ def make_design(
     if reference is not None:
         settings["reference"] = read_reference(Path(reference))
     if methods is None and not design.entrants and not settings["imports"]:
-        settings["entrants"] = [Entrant("heuristic"), Entrant("exact")]
+        searched = any(get_problem(s.instance.problem).heuristics for s in design.subjects)
+        settings["entrants"] = [Entrant("heuristic")] * searched + [Entrant("exact")]
     return replace(design, **{name: value for name, value in settings.items() if value is not None})
 
 

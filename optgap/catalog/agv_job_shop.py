@@ -1,6 +1,7 @@
 """The parts of the job shop with vehicles."""
 
-from optgap.registry import BoundPart, Demo, ExtraPart, FormulationPart, Part, Problem
+from optgap.define import define_problem
+from optgap.registry import BoundPart, Demo, ExtraPart, FormulationPart, Part
 
 _MODELS = "optgap.formulations.agv_job_shop"
 _SEARCHES = "optgap.heuristics.agv_job_shop"
@@ -8,20 +9,21 @@ _BOUNDS = "optgap.bounds.agv_job_shop.loads"
 _RENTS = "optgap.bounds.agv_job_shop.rents"
 _CPSAT = "optgap.hybrids.agv_job_shop.cpsat"
 
-PROBLEM = Problem(
-    name="agv-job-shop",
+PROBLEM = define_problem(
+    "agv-job-shop",
     summary="flexible job shop with vehicles",
     paper="Sajadi, Ayough and Seyed Esfahani (2016)",
-    objective="makespan",
+    objectives=("makespan",),
     instance="optgap.problems.agv_job_shop.model:JobShop",
     solution="optgap.problems.agv_job_shop.model:Schedule",
     check="optgap.problems.agv_job_shop.check:check",
+    sizes="optgap.problems.agv_job_shop.model:sizes",
     restate="optgap.scaling.agv_job_shop:restate",
     heuristics={
         "tabu": Part(f"{_SEARCHES}.tabu:tabu", "tabu search on the critical path"),
         "ga": Part(f"{_SEARCHES}.ga:ga", "the paper's genetic algorithm"),
     },
-    formulations={
+    models={
         "tight": FormulationPart(f"{_MODELS}.tight:TIGHT", "time windows, load cuts and flows"),
         "linear": FormulationPart(f"{_MODELS}.paper:LINEAR", "the textbook big-M linearisation"),
         "minlp": FormulationPart(f"{_MODELS}.paper:MINLP", "the paper's model", linear=False),
@@ -46,10 +48,10 @@ PROBLEM = Problem(
     prover=BoundPart(
         f"{_CPSAT}:prove", "CP-SAT if it is installed, else the tight model on HiGHS", timed=True
     ),
-    generators={
+    generate={
         "paper": Part("optgap.data.agv_job_shop.generate:paper", "random shops of the paper's kind")
     },
-    readers=("optgap.data.agv_job_shop.libraries:read", "optgap.data.agv_job_shop.formats:read"),
+    read=("optgap.data.agv_job_shop.libraries:read", "optgap.data.agv_job_shop.formats:read"),
     builtin=("yang-0", "yang-1", "yang-2"),
     figure="optgap.figures.agv_job_shop:gantt",
     glossary=f"{_MODELS}.glossary:GLOSSARY",

@@ -1,25 +1,27 @@
 """The parts of dynamic cell formation."""
 
-from optgap.registry import BoundPart, Demo, FormulationPart, Part, Problem
+from optgap.define import define_problem
+from optgap.registry import BoundPart, Demo, FormulationPart, Part
 
 _MODELS = "optgap.formulations.cell_formation"
 _SEARCHES = "optgap.heuristics.cell_formation"
 _BOUNDS = "optgap.bounds.cell_formation.relaxations"
 
-PROBLEM = Problem(
-    name="cell-formation",
+PROBLEM = define_problem(
+    "cell-formation",
     summary="cell formation under dynamic, stochastic demand",
     paper="Asgharpour and Javadian (2003)",
-    objective="cost",
+    objectives=("cost",),
     instance="optgap.problems.cell_formation.model:Factory",
     solution="optgap.problems.cell_formation.model:Configuration",
     check="optgap.problems.cell_formation.check:check",
+    sizes="optgap.problems.cell_formation.model:sizes",
     restate="optgap.scaling.cell_formation:restate",
     heuristics={
         "anneal": Part(f"{_SEARCHES}.anneal:anneal", "annealing that moves machines and reroutes"),
         "ga": Part(f"{_SEARCHES}.ga:ga", "the paper's genetic algorithm on matrices"),
     },
-    formulations={
+    models={
         "tight": FormulationPart(f"{_MODELS}.tight:TIGHT", "flows between operations, with cuts"),
         "linear": FormulationPart(f"{_MODELS}.paper:LINEAR", "the textbook linearisation"),
         "minlp": FormulationPart(f"{_MODELS}.paper:MINLP", "the paper's model", linear=False),
@@ -34,7 +36,7 @@ PROBLEM = Problem(
         "a search over fleets for small instances, and the tight model on HiGHS for others",
         timed=True,
     ),
-    generators={"paper": Part("optgap.data.cell_formation:paper", "the paper's sizes")},
+    generate={"paper": Part("optgap.data.cell_formation:paper", "the paper's sizes")},
     figure="optgap.figures.cell_formation:matrices",
     glossary=f"{_MODELS}.glossary:GLOSSARY",
     demo=Demo(methods=("ga", "heuristic", "exact"), generated=({"size": 2},)),

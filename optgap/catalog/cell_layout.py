@@ -1,20 +1,21 @@
 """The parts of the dynamic cellular layout."""
 
-from optgap.registry import BoundPart, Demo, FormulationPart, Part, Problem
+from optgap.define import define_problem
+from optgap.registry import BoundPart, Demo, FormulationPart, Part
 
 _MODELS = "optgap.formulations.cell_layout"
 _SEARCHES = "optgap.heuristics.cell_layout"
 _BOUNDS = "optgap.bounds.cell_layout"
 
-PROBLEM = Problem(
-    name="cell-layout",
+PROBLEM = define_problem(
+    "cell-layout",
     summary="dynamic cellular layout with fuzzy costs, and the quadratic assignment problem",
     paper="a paper in Industrial Management Perspective",
-    objective="cost",
-    second_objective="variance",
+    objectives=("cost", "variance"),
     instance="optgap.problems.cell_layout.model:Floorplan",
     solution="optgap.problems.cell_layout.model:Layout",
     check="optgap.problems.cell_layout.check:check",
+    sizes="optgap.problems.cell_layout.model:sizes",
     restate="optgap.scaling.cell_layout:restate",
     heuristics={
         "pls": Part(
@@ -23,7 +24,7 @@ PROBLEM = Problem(
         "nsga2": Part(f"{_SEARCHES}.nsga2:nsga2", "the paper's NSGA-II"),
         "nsga2-sa": Part(f"{_SEARCHES}.nsga2:nsga2_sa", "the paper's NSGA-II with annealing"),
     },
-    formulations={
+    models={
         "tight": FormulationPart(f"{_MODELS}.tight:TIGHT", "flows between places, and level-1 RLT"),
         "linear": FormulationPart(f"{_MODELS}.paper:LINEAR", "the textbook linearisation"),
         "minlp": FormulationPart(f"{_MODELS}.paper:MINLP", "the paper's model", linear=False),
@@ -41,8 +42,8 @@ PROBLEM = Problem(
         "all layouts of each period if they are few, and epsilon-constraint on HiGHS",
         timed=True,
     ),
-    generators={"paper": Part("optgap.data.cell_layout.generate:paper", "the paper's ranges")},
-    readers=("optgap.data.cell_layout.qaplib:read",),
+    generate={"paper": Part("optgap.data.cell_layout.generate:paper", "the paper's ranges")},
+    read=("optgap.data.cell_layout.qaplib:read",),
     solution_readers=("optgap.data.cell_layout.qaplib:read_solution",),
     figure="optgap.figures.cell_layout:floor_plans",
     glossary=f"{_MODELS}.glossary:GLOSSARY",

@@ -1,26 +1,28 @@
 """The parts of the mixed-model line."""
 
-from optgap.registry import BoundPart, Demo, FormulationPart, Part, Problem
+from optgap.define import define_problem
+from optgap.registry import BoundPart, Demo, FormulationPart, Part
 
 _MODELS = "optgap.formulations.line_sequencing"
 _SEARCHES = "optgap.heuristics.line_sequencing"
 _BOUNDS = "optgap.bounds.line_sequencing"
 
-PROBLEM = Problem(
-    name="line-sequencing",
+PROBLEM = define_problem(
+    "line-sequencing",
     summary="sequencing a mixed-model assembly line",
     paper="Fattahi, Askari and Askari (2017)",
-    objective="cost",
+    objectives=("cost",),
     instance="optgap.problems.line_sequencing.model:Line",
     solution="optgap.problems.line_sequencing.model:Sequence",
     check="optgap.problems.line_sequencing.check:check",
+    sizes="optgap.problems.line_sequencing.model:sizes",
     restate="optgap.scaling.line_sequencing:restate",
     heuristics={
         "anneal": Part(f"{_SEARCHES}.anneal:anneal", "annealing with incremental costs"),
         "ihs": Part(f"{_SEARCHES}.harmony:ihs", "the paper's improved harmony search"),
         "hs": Part(f"{_SEARCHES}.harmony:hs", "plain harmony search"),
     },
-    formulations={
+    models={
         "tight": FormulationPart(
             f"{_MODELS}.tight:TIGHT", "blocks of positions, each with a run of models"
         ),
@@ -38,7 +40,7 @@ PROBLEM = Problem(
         ),
     },
     prover=BoundPart(f"{_BOUNDS}.labels:prove", "a dynamic programme over counts", timed=True),
-    generators={
+    generate={
         "balanced": Part("optgap.data.line_sequencing:balanced", "loads near the launch interval"),
         "paper": Part("optgap.data.line_sequencing:paper", "the paper's table 7"),
     },

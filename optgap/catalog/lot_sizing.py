@@ -1,20 +1,22 @@
 """The parts of lot sizing in a hybrid flow shop."""
 
-from optgap.registry import BoundPart, Demo, FormulationPart, Part, Problem
+from optgap.define import define_problem
+from optgap.registry import BoundPart, Demo, FormulationPart, Part
 
 _MODELS = "optgap.formulations.lot_sizing"
 _SEARCHES = "optgap.heuristics.lot_sizing"
 _BOUNDS = "optgap.bounds.lot_sizing.relaxations"
 _RENTS = "optgap.bounds.lot_sizing.rents"
 
-PROBLEM = Problem(
-    name="lot-sizing",
+PROBLEM = define_problem(
+    "lot-sizing",
     summary="lot sizing and scheduling in a hybrid flow shop",
     paper="Fallah Sanami, Ramezanian and Shafiei Nikabadi (2016)",
-    objective="cost",
+    objectives=("cost",),
     instance="optgap.problems.lot_sizing.model:Plant",
     solution="optgap.problems.lot_sizing.model:LotPlan",
     check="optgap.problems.lot_sizing.check:check",
+    sizes="optgap.problems.lot_sizing.model:sizes",
     restate="optgap.scaling.lot_sizing:restate",
     heuristics={
         "anneal": Part(
@@ -23,7 +25,7 @@ PROBLEM = Problem(
         "pso": Part(f"{_SEARCHES}.pso:pso", "the paper's particle swarm"),
         "ica": Part(f"{_SEARCHES}.ica:ica", "the paper's imperialist competition"),
     },
-    formulations={
+    models={
         "tight": FormulationPart(f"{_MODELS}.tight:TIGHT", "lots split by machine, with caps"),
         "linear": FormulationPart(f"{_MODELS}.paper:LINEAR", "the textbook linearisation"),
         "minlp": FormulationPart(f"{_MODELS}.paper:MINLP", "the paper's model", linear=False),
@@ -39,7 +41,7 @@ PROBLEM = Problem(
             f"{_BOUNDS}:periods_apart", "each period scheduled alone, at prices", timed=True
         ),
     },
-    generators={
+    generate={
         "balanced": Part("optgap.data.lot_sizing:balanced", "making pays, and capacity binds"),
         "paper": Part("optgap.data.lot_sizing:paper", "the paper's ranges"),
     },

@@ -8,7 +8,7 @@ import typer
 
 from optgap.cli.options import Plugins
 from optgap.errors import InputError, suggest
-from optgap.registry import Part, load_installed, problems, resolve
+from optgap.registry import FunctionPart, Part, load_installed, problems, resolve
 
 Lines = Iterator[tuple[str, str]]
 """A name and its description. A name without one is a heading."""
@@ -34,7 +34,8 @@ def _methods() -> Lines:
         yield problem.name, ""
         for name, summary in method_names(problem).items():
             part = problem.heuristics.get(name)
-            yield name, _with_parameters(part) if part and not problem.foreign else summary or name
+            ours = part and not isinstance(part, FunctionPart)
+            yield name, _with_parameters(part) if part and ours else summary or name
 
 
 def _instances() -> Lines:

@@ -128,6 +128,7 @@ def generate(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Where to write it; else it is printed.")
     ] = None,
+    _: Plugins = None,
 ) -> None:
     """Draw a random instance."""
     from optgap.data.generate import generate_instance

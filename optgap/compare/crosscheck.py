@@ -10,6 +10,7 @@ from optgap import tolerance
 from optgap.compare.evidence import Case
 from optgap.front import nondominated, refutes
 from optgap.problems.verdict import number
+from optgap.registry import get_problem
 from optgap.runner.result import Result, Status
 from optgap.tolerance import meets
 
@@ -107,7 +108,11 @@ def _refute_floors(case: Case) -> list[str]:
         )
         if witness is None:
             return result
-        message = "a checked solution at ({:,.10g}, {:,.10g}) lies below its bound".format(*witness)
+        signs = case.sign, get_problem(case.instance.problem).second_sign
+        point = "({:,.10g}, {:,.10g})".format(*(s * v for s, v in zip(signs, witness, strict=True)))
+        message = (
+            f"a checked solution at {point} lies {'below' if case.sign > 0 else 'above'} its bound"
+        )
         contradictions.append(f"{result.method}: {message}")
         return replace(result, status="error", message=f"contradiction: {message}", floors=())
 

@@ -51,6 +51,10 @@ class Case:
     bounds: list[Result] = field(default_factory=list)
     published: list[Published] = field(default_factory=list)
 
+    def shown(self, result: Result) -> Result:
+        """A result in the problem's own signs."""
+        return result.in_signs(self.sign, get_problem(self.instance.problem).second_sign)
+
     @cached_property
     def scale(self) -> float:
         """The size below which its objectives are compared absolutely."""
@@ -96,7 +100,7 @@ def gather(paths: Sequence[Path]) -> Evidence:
             case.published.append(Published(lower, upper, entry.claim, entry.rounding))
             if (entry.bounds, "") not in seen and (loaded := folder.load("bounds", entry.bounds)):
                 seen.add((entry.bounds, ""))
-                case.bounds.append(_as_minimum(_checked_anew(case, loaded[0])))
+                case.bounds.append(_checked_anew(case, loaded[0]).as_minimum())
         for run in definition.runs:
             if run.instance not in cases:
                 raise InputError(f"run {run.key} names no instance", path / "study.json")
@@ -104,7 +108,7 @@ def gather(paths: Sequence[Path]) -> Evidence:
             if (run.key, run.method) not in seen and (loaded := folder.load("runs", run.key)):
                 seen.add((run.key, run.method))
                 case = cases[run.instance]
-                result = _as_minimum(_checked_anew(case, loaded[0]))
+                result = _checked_anew(case, loaded[0]).as_minimum()
                 result = replace(
                     result, method=run.method + " (unverified)" * (not result.verified)
                 )
@@ -148,10 +152,6 @@ def _checked_anew(case: Case, result: Result) -> Result:
     )
 
 
-def _as_minimum(result: Result) -> Result:
-    return result if result.sense == "min" else result.mirrored()
-
-
 def _known(value: float | None, sign: int = 1) -> float:
     return sign * math.inf if value is None else value
 
@@ -166,7 +166,7 @@ def _recheck(case: Case, solution: dict[str, Any], objectives: tuple[float, ...]
     verdict = resolve(get_problem(instance.problem).check)(instance, parsed)
     if fault := fault_of(verdict, objectives[0], case.scale):
         return fault
-    if len(objectives) > 1 and not meets(objectives[1], _known(verdict.second)):
+    if len(objectives) > 1 and not meets(objectives[1], _known(verdict.second), case.scale * 1e-6):
         return f"false second objective: stated {objectives[1]}, checked {verdict.second}"
     return _known(verdict.objective)
 

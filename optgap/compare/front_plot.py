@@ -11,7 +11,6 @@ from optgap.compare.evidence import Case
 from optgap.compare.fronts import bound_set, floors_of, points_of, with_fronts
 from optgap.figures.front import draw_front
 from optgap.figures.style import legend, new_figure, shorten
-from optgap.registry import get_problem
 from optgap.runner.result import Result
 
 _MARKERS = "osD^vP"
@@ -29,7 +28,7 @@ def front_plot(case: Case, bracket: Bracket, colours: Mapping[str, str]) -> Figu
     entries: list[tuple[Any, str]] = []
     for i, (method, result) in enumerate(first_runs.items()):
         style = {"color": colours[method], "marker": _MARKERS[i % len(_MARKERS)]}
-        line = draw_front(axes, points_of(result), get_problem(result.problem), **style)
+        line = draw_front(axes, points_of(result), case.instance, **style)
         entries.append((line, shorten(method)))
     corners = bound_set(floors_of(case, bracket))
     if len(corners) and np.isfinite(corners[:, 0]).all():

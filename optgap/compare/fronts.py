@@ -63,7 +63,7 @@ def points_frame(cases: Sequence[Case]) -> pd.DataFrame:
         (case.label, result.method, result.seed, *point.objectives, point.proven)
         for case in cases
         for result in with_fronts(case)
-        for point in result.front or ()
+        for point in case.shown(result).front or ()
     ]
     return pd.DataFrame(rows, columns=["instance", "method", "seed", "first", "second", "proven"])
 

@@ -1,6 +1,7 @@
 """Fills the template of `report.html`."""
 
 import math
+import warnings
 from typing import Any
 
 import pandas as pd
@@ -18,7 +19,7 @@ from optgap.compare.metrics import TIME_SHIFT
 from optgap.compare.paper_tables import tests_table
 from optgap.compare.study import Study
 from optgap.data.load import load_solution
-from optgap.errors import count
+from optgap.errors import InputError, InputWarning, count
 from optgap.figures.style import colour, styled
 from optgap.registry import get_problem, resolve
 
@@ -62,6 +63,9 @@ def render_page(study: Study, evidence: Evidence, judged: Judged, runs: pd.DataF
             colours=colours,
             problems=[get_problem(name) for name in study.instances["problem"].unique()],
             failures=wording.failures(study.runs),
+            self_checked=any(
+                get_problem(case.instance.problem).checked_by_model for case, _ in judged
+            ),
             comparisons=sum(bracket.comparisons for _, bracket in judged),
             scale=widest if widest > 0 else 1.0,
             analyses=analyses,
@@ -99,8 +103,13 @@ def _detail(
         terms = resolve(problem.check)(case.instance, solution).terms
         caption = f"The best solution found, by {best.method} with seed {best.seed}: "
         caption += ", ".join(f"{name} {wording.value(amount)}" for name, amount in terms.items())
-        plot = resolve(problem.figure)(case.instance, solution)
-        pictures.append(gallery.picture(plot, f"{case.label}-solution", f"{caption}."))
+        try:
+            plot = resolve(problem.figure)(case.instance, solution)
+            pictures.append(
+                gallery.picture(plot, f"{case.label}-solution", f"{caption.strip(': ')}.")
+            )
+        except InputError as error:
+            warnings.warn(f"the report has no figure of a solution: {error}", InputWarning, 2)
     named = [result if case.sign > 0 else result.mirrored() for result in case.bounds]
     side = "lower" if case.sign > 0 else "upper"
     return {

@@ -80,10 +80,7 @@ def signature(job: Job) -> dict[str, Any]:
     """A job without its instance, and without the spelling of its method."""
     problem = get_problem(job.instance.problem)
     first_only = {"objective": problem.objective} if job.method.first_only else {}
-    sources = {
-        "source": job.method.source,
-        "problem_source": problem.source and problem.source.digest,
-    }
+    sources = {"source": job.method.source, "problem_source": job.method.problem_source}
     return {
         "method": job.method.name,
         "parameters": {**job.method.parameters, **first_only},
@@ -92,6 +89,16 @@ def signature(job: Job) -> dict[str, Any]:
         "evaluations": job.evaluations,
         **{name: value for name, value in sources.items() if value},
     }
+
+
+def whole_file_key(task: Task) -> str | None:
+    """The key under which version 0.1 saved the task: with a hash of the plug-in's whole file."""
+    declaration = get_problem(task.job.instance.problem).declaration
+    if declaration is None:
+        return None
+    former = {k: v for k, v in signature(task.job).items() if k != "problem_source"}
+    whole = {"problem_source": declaration.source.digest} if declaration.source else {}
+    return digest([task.instance, former | whole])
 
 
 def seed_list(seeds: int | Sequence[int]) -> tuple[int, ...]:
@@ -133,7 +140,12 @@ def make_plan(design: Design) -> Plan:
         "evaluations": design.evaluations,
         "bound_time": design.bound_time,
     }
-    bounds = [task(key, _bounds_job(instance, design)) for key, instance in instances.items()]
+    jobs = {key: _bounds_job(instance, design) for key, instance in instances.items()}
+    bounding = {job.instance.problem: job.method for job in jobs.values()}
+    bounding = {name: method.on(get_problem(name)) for name, method in bounding.items()}
+    bounds = [
+        task(key, replace(job, method=bounding[job.instance.problem])) for key, job in jobs.items()
+    ]
     return Plan(settings, subjects, _match(instances, design.reference), runs, bounds)
 
 
@@ -149,7 +161,7 @@ def _methods_by_problem(
             except NotOfferedError as refusal:
                 refusals.append(refusal)
                 continue
-            method = replace(method, label=name or method.label)
+            method = replace(method.on(get_problem(problem)), label=name or method.label)
             if offered.setdefault(method.label, method) != method:
                 raise InputError(f"two different methods have the name '{method.label}'")
         if len(refusals) == len(methods):

@@ -6,17 +6,20 @@ from pathlib import Path
 from optgap.compare import frames, fronts
 from optgap.compare.analysis import tests_frame
 from optgap.compare.crosscheck import cross_check
+from optgap.compare.diagnosis import diagnose
 from optgap.compare.evidence import Evidence, gather
 from optgap.compare.page import render_page
 from optgap.compare.paper_tables import paper_tables
 from optgap.compare.study import Study
 from optgap.compare.tables import to_latex, to_markdown, write_csv
 from optgap.data.files import write_atomically
+from optgap.registry import get_problem
 
 
 def build_report(folders: Sequence[Path], out: Path) -> Study:
     """Read the folders, cross-check them, and write the report and its companions to `out`."""
     evidence = gather(folders)
+    diagnosis = diagnose(evidence.cases)
     judged = [(case, cross_check(case)) for case in evidence.cases]
     runs, instances = frames.runs_frame(judged), frames.instances_frame(judged)
     results = frames.results_frame(runs, instances)
@@ -31,7 +34,13 @@ def build_report(folders: Sequence[Path], out: Path) -> Study:
         fronts=fronts.points_frame(evidence.cases),
         indicators=fronts.indicators_frame(judged),
         contradictions=(*contradictions, *_failed_bounds(evidence, "invalid")),
-        notes=(*evidence.notes, *_failed_bounds(evidence, "error")),
+        notes=(
+            *_self_checked(evidence),
+            *diagnosis.doubts,
+            *evidence.notes,
+            *_failed_bounds(evidence, "error"),
+        ),
+        diagnoses=diagnosis.faults,
     )
     write_csv(out / "runs.csv", runs[frames.csv_columns(runs)])
     write_csv(out / "results.csv", results)
@@ -46,10 +55,19 @@ def build_report(folders: Sequence[Path], out: Path) -> Study:
     return study
 
 
+def _self_checked(evidence: Evidence) -> list[str]:
+    return [
+        f"The solutions of {name} were checked against the model, not independently: a mistake in "
+        "the model would not show. A function 'check' would give a second opinion."
+        for name in dict.fromkeys(case.instance.problem for case in evidence.cases)
+        if get_problem(name).checked_by_model
+    ]
+
+
 def _failed_bounds(evidence: Evidence, status: str) -> list[str]:
     return [
         f"{case.label}: the computation of bounds failed: {result.message}"
         for case in evidence.cases
         for result in case.bounds
-        if result.status == status
+        if result.status == status and not result.findings
     ]

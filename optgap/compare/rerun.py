@@ -18,13 +18,19 @@ def write_rerun(folder: Path, plan: Plan, files: dict[str, str]) -> None:
     """`rerun.toml`, the published values, and copies of the user's code. `files` is by key."""
     entries: dict[str, Any] = {name: v for name, v in plan.settings.items() if v is not None}
     problems = {subject.instance.problem for subject in plan.subjects.values()}
-    if sources := [source for name in sorted(problems) if (source := get_problem(name).source)]:
+    declarations = [get_problem(name).declaration for name in sorted(problems)]
+    if sources := [given.source for given in declarations if given and given.source]:
         entries["plugins"] = [_copy(folder, source) for source in sources]
     if plan.published:
         rows = [(plan.subjects[key].instance.name, known) for key, known in plan.published.items()]
         write_atomically(folder / "instances" / "published.csv", format_reference(rows))
         entries["reference"] = "instances/published.csv"
     lines = [f"{name} = {_toml(value)}" for name, value in entries.items()]
+    lines += [
+        f"# The problem {_toml(given.name)} came from no plug-in file; give it with --plugin."
+        for given in declarations
+        if given and not given.source
+    ]
     lines += [
         "instances = [",
         *(f"  {_toml(file)}," for file in files.values()),

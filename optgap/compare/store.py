@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 from pydantic import Field, TypeAdapter, ValidationError
 
 from optgap.compare.environment import environment
-from optgap.compare.plan import Plan, Task, digest, signature
+from optgap.compare.plan import Plan, Task, digest, signature, whole_file_key
 from optgap.compare.rerun import write_rerun
 from optgap.data.files import write_atomically
 from optgap.data.json_text import format_json, parse_json
@@ -99,6 +99,9 @@ class Folder:
         """Write the instances and the definition. Runs of an earlier definition stay on disk."""
         if self._definition.exists():
             self._require_ours()
+        for kind, tasks in (("runs", plan.runs), ("bounds", plan.bounds)):
+            for task in tasks:
+                self.adopt(kind, task)
         entries, files = [], {}
         for task in plan.bounds:
             instance, base, varied = plan.subjects[task.instance]
@@ -163,6 +166,18 @@ class Folder:
             **result.to_dict(),
         }
         write_atomically(self.path / kind / f"{task.key}.json", json.dumps(record, allow_nan=False))
+
+    def adopt(self, kind: str, task: Task) -> None:
+        """Move a task that was saved under its former key to its present one."""
+        former = whole_file_key(task)
+        if (
+            former
+            and not (self.path / kind / f"{task.key}.json").exists()
+            and (found := self.load(kind, former))
+        ):
+            machine = {"versions": found[1].versions, "hardware": found[1].hardware}
+            self.save(kind, task, found[0], machine)
+            (self.path / kind / f"{former}.json").unlink()
 
     def load(self, kind: str, key: str) -> tuple[Result, Saved] | None:
         """A finished task. A damaged file counts as none, with a warning."""

@@ -34,13 +34,23 @@ class Study:
     """With two objectives: one row per run, with the indicators of its front."""
     contradictions: tuple[str, ...]
     notes: tuple[str, ...]
+    diagnoses: tuple[str, ...] = ()
+    """What is wrong with a user's models: a line for each model and cause."""
 
     @property
     def ok(self) -> bool:
-        """No contradiction, no refused solution, and at least one valid run."""
+        """At least one valid run; no contradiction, wrong model, refused solution or error."""
         statuses = set(self.runs["status"])
-        sound = not self.contradictions and "invalid" not in statuses
+        sound = not (self.contradictions or self.diagnoses or statuses & {"invalid", "error"})
         return sound and bool(statuses & {"optimal", "feasible"})
+
+    def _alerts(self) -> list[str]:
+        """The lines that say what went wrong."""
+        alerts = [f"WRONG MODEL {text}" for text in self.diagnoses]
+        alerts += [f"CONTRADICTION {text}" for text in self.contradictions]
+        alerts += wording.failures(self.runs)
+        more = [f"... and {len(alerts) - 10} more in the report"] if len(alerts) > 10 else []
+        return alerts[:10] + more
 
     def _table(self) -> list[Table]:
         rows = wording.summary_rows(self.summary)
@@ -48,13 +58,9 @@ class Study:
         return [Table("", list(rows[0]), cells, len(rows[0]) - 2)] if rows else []
 
     def _lines(self) -> list[str]:
-        alerts = [f"CONTRADICTION {text}" for text in self.contradictions]
-        alerts += wording.failures(self.runs)
-        more = [f"... and {len(alerts) - 10} more in the report"] if len(alerts) > 10 else []
         return [
             wording.proven_sentence(self.instances),
-            *alerts[:10],
-            *more,
+            *self._alerts(),
             *(f"Warning: {note}" for note in self.notes),
         ]
 

@@ -131,13 +131,13 @@ def _generated(table: dict[str, Any]) -> list[Instance]:
 
 
 def _require_fields(instances: list[Instance], fields: Mapping[str, Any]) -> None:
-    known = {name: None for instance in instances for name in type(instance).model_fields}
+    known = {name: None for instance in instances for name, _ in instance}
     for name in fields.keys() - known.keys():
         raise InputError(f"no instance has the field '{name}'; {suggest(name, known)}")
 
 
 def _own(instance: Instance, fields: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in fields.items() if name in type(instance).model_fields}
+    return {name: value for name, value in fields.items() if name in dict(instance)}
 
 
 def _changed(instances: list[Instance], changes: Mapping[str, Any]) -> list[Instance]:

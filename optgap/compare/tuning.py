@@ -63,7 +63,7 @@ class Trials:
         results: dict[str, list[tuple[str, Result]]] = {label: [] for label in labels}
         for task in plan.runs:
             if task.job.method.label in results and (loaded := self.folder.load("runs", task.key)):
-                result = loaded[0] if loaded[0].sense == "min" else loaded[0].mirrored()
+                result = loaded[0].as_minimum()
                 results[task.job.method.label].append((task.instance, result))
         for runs in results.values():
             for instance in {instance for instance, result in runs if result.valid}:

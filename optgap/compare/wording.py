@@ -107,6 +107,8 @@ def proven_sentence(instances: pd.DataFrame) -> str:
 def failures(runs: pd.DataFrame) -> list[str]:
     """A line for each invalid run, then for each error. Seeds that failed alike share a line."""
     failed = runs[runs["status"].isin(["invalid", "error"])]
+    # What is said of a model stands once, among the diagnoses.
+    failed = failed.assign(message=failed["message"].str.split("; the model '").str[0])
     failed = failed.sort_values("status", ascending=False, kind="stable")
     groups = failed.groupby(["status", "instance", "method", "message"], sort=False)["seed"]
     return [

@@ -17,6 +17,8 @@ def generate_instance(
 ) -> Instance:
     """Draw an instance. A setting is one of the generator's sizes, or else a field to override."""
     problem = get_problem(problem_name)
+    if not problem.generators:
+        raise InputError(f"{problem.name} has no generator")
     generator = generator or next(iter(problem.generators), "default")
     if generator not in problem.generators:
         hint = suggest(generator, problem.generators)
@@ -30,6 +32,7 @@ def generate_instance(
     fields = function(
         np.random.default_rng(seed), **bind(function, sizes, f"{generator} generator")
     )
+    title = fields.get("name") or "-".join([problem.name, *(f"{k}{v}" for k, v in sizes.items())])
     return load_instance(
-        {**fields, "problem": problem.name, "name": f"{fields['name']}-seed{seed}"}, changes
+        {**fields, "problem": problem.name, "name": f"{title}-seed{seed}"}, changes
     )

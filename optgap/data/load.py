@@ -14,8 +14,8 @@ from optgap.data.solutions import read_solution
 from optgap.data.text import Document, ascii_digits, read_text
 from optgap.errors import InputError, InputWarning
 from optgap.problems.base import Instance, Solution
-from optgap.problems.validation import validate
-from optgap.registry import get_problem, problems, resolve
+from optgap.problems.validation import validate, validate_solution
+from optgap.registry import get_problem, problems, resolve, users_problems
 
 InstanceSource = Instance | Mapping[str, Any] | str | os.PathLike[str]
 SolutionSource = Solution | Mapping[str, Any] | str | os.PathLike[str]
@@ -36,7 +36,14 @@ def builtin_names() -> list[str]:
 def load_instance(source: InstanceSource, changes: Mapping[str, Any] | None = None) -> Instance:
     """One instance, with the fields in `changes` overridden."""
     if isinstance(source, Instance):
-        return _build(source.to_dict(), changes) if changes else source
+        owners = [p.name for p in users_problems() if p.instance is type(source)]
+        if source.problem and not changes:
+            return source
+        return _build(
+            {**source.to_dict(), "problem": source.problem or "".join(owners[-1:])}, changes
+        )
+    if is_model(source):
+        return _build(resolve("optgap.users.programmes:programme_fields")(source), changes)
     if isinstance(source, Mapping):
         return _build(source, changes)
     path, found = _read_source(source)
@@ -49,6 +56,11 @@ def load_instance(source: InstanceSource, changes: Mapping[str, Any] | None = No
     names = [fields["name"] for _, fields in found]
     cause = f"holds {len(found)} instances; use 'compare' for them all, or name one"
     raise InputError(f"{cause}, as in '{path.name}#{names[0]}': {_choices(names)}", path)
+
+
+def is_model(source: object) -> bool:
+    """Whether this is a model of Pyomo or PuLP, found without importing either."""
+    return hasattr(source, "component_data_objects") or hasattr(source, "variablesDict")
 
 
 def load_builtin(name: str) -> Instance:
@@ -85,7 +97,7 @@ def load_solution(instance: Instance, source: SolutionSource) -> Solution:
         data = data["solution"]
         if data is None:
             raise InputError("is null: the run found no solution", file, "solution")
-    return validate(resolve(get_problem(instance.problem).solution), data, file)
+    return validate_solution(resolve(get_problem(instance.problem).solution), data, file)
 
 
 def split_choice(source: str | os.PathLike[str]) -> tuple[str, str | None]:
@@ -173,12 +185,16 @@ def _read_public_format(text: str, path: Path) -> list[dict[str, Any]]:
     document = Document(text, path)
     if not document.header:
         raise _UnknownFormatError("holds nothing but comments", path)
-    for problem in problems().values():
+    plugins = [problem.name for problem in users_problems()]
+    for problem in map(get_problem, dict.fromkeys([*reversed(plugins), *problems()])):
         for reader in problem.readers:
             try:
                 found = resolve(reader)(document)
             except InputError as error:
                 raise InputError(error.cause, path, error.place) from None
+            if found and plugins and not problem.foreign:
+                cause = f"no reader of {' or '.join(plugins)} takes it, so it is read as"
+                warnings.warn(f"{path}: {cause} {problem.name}", InputWarning, stacklevel=2)
             if found:
                 held = found if isinstance(found, list) else [found]
                 return [{"problem": problem.name, **fields} for fields in held]
@@ -189,8 +205,10 @@ def _read_public_format(text: str, path: Path) -> list[dict[str, Any]]:
 def _build(
     fields: Mapping[str, Any], changes: Mapping[str, Any] | None, file: object = None
 ) -> Instance:
-    name = fields.get("problem")
-    if not isinstance(name, str):
+    own = users_problems()
+    name = (changes or {}).get("problem") or fields.get("problem")
+    name = own[0].name if not name and len(own) == 1 else name
+    if not isinstance(name, str) or not name:
         raise InputError(f"is missing; it must be one of {', '.join(problems())}", file, "problem")
     try:
         model = resolve(get_problem(name).instance)
@@ -198,5 +216,5 @@ def _build(
         raise InputError(error.cause, file, "problem") from None
     if changes:
         file = f"{file or fields.get('name') or name} (with {', '.join(changes)} set)"
-    merged = {**fields, **(changes or {})}
+    merged = {**fields, **(changes or {}), "problem": name}
     return validate(model, {**merged, "name": merged.get("name") or name}, file)

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
 from optgap.errors import MethodError
 from optgap.formulations.fronts import walk_front
 from optgap.problems.base import Instance, Solution
+from optgap.problems.grains import WHOLE_ROOM
 from optgap.problems.validation import validate
 from optgap.registry import resolve
 from optgap.run import Run
@@ -18,6 +20,7 @@ MAX_SIZE = 5_000_000
 """Terms in a model. Pyomo needs about a gigabyte and a minute for this many."""
 
 _TERMS_PER_SECOND = 150_000
+_CHECKING = ThreadPoolExecutor(1)
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class Formulation:
     """Sets the integer variables to a solution's values."""
     transcribe: Callable[[Any, Model], Mapping[str, Any] | None] | None = None
     """Where `decode` mends a solution: the same without mending, to show a model's faults."""
+    audit: Callable[[], Any] | None = None
+    """Of a user's model: makes what holds one solve against the checker, and tells the causes."""
 
     def fits(self, instance: Instance, seconds: float) -> bool:
         """Whether the model can be built with half of the time to spare."""
@@ -63,12 +68,18 @@ def solve_formulation(
         model = formulation.build(instance, run.upper)
     else:
         model = formulation.build(instance)
-    proven = [-math.inf]
+    proven, audit = [-math.inf], formulation.audit and formulation.audit()
+
+    def report() -> None:
+        if (solution := formulation.decode(instance, model)) is not None:
+            verdict = run.report(solution, tentative=not audit)
+            if audit:
+                audit.compare(model, verdict, run)
 
     def on_solution() -> None:
         with run.clock.stopped("checking"):
-            if (solution := formulation.decode(instance, model)) is not None:
-                run.report(solution, tentative=not run.problem.foreign)
+            # HiGHS has a scheduler per thread, and a user's checker may want one of its own.
+            _CHECKING.submit(report).result() if audit else report()
 
     def solve(within: float, on_bound: Callable[[float], float]) -> Outcome:
         start = _start(run, within) if encode else None
@@ -95,6 +106,9 @@ def solve_formulation(
         walk_front(model, instance, run, solve)
     else:
         solve(math.inf, run.report_bound)
+    if audit:
+        with run.clock.stopped("checking"):
+            audit.conclude(instance, max(proven), run)
     return max(proven)
 
 
@@ -119,6 +133,14 @@ def require_size(formulation: Formulation, instance: Instance) -> None:
 def held(variable: Any) -> float:
     """A variable's value. One that stands in no row gets none from the solver, and counts as 0."""
     return float(variable.value or 0.0)
+
+
+def nearest_zero(variable: Any) -> float:
+    """The value nearest 0 that a variable's bounds allow."""
+    low, high = variable.lb or 0.0, variable.ub or 0.0
+    if variable.is_integer():
+        low, high = math.ceil(low - WHOLE_ROOM), math.floor(high + WHOLE_ROOM)
+    return low if low > 0 else min(high, 0.0)
 
 
 def chosen(variables: Mapping[Any, Any]) -> Any:

@@ -7,48 +7,89 @@ and it is taken off the solver's bound again, so each solve proves a floor on th
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
+from pyomo.repn import generate_standard_repn
 
 from optgap.front import first_opening
 from optgap.problems.base import Instance
+from optgap.problems.fields import common_step
 from optgap.run import Run
-from optgap.solvers.base import Model, Outcome
+from optgap.solvers.base import Model, Outcome, sign_of
 from optgap.tolerance import TOLERANCE
 
 Solve = Callable[[float, Callable[[float], float]], Outcome]
 """Solves the model, given the limit in force and what turns the solver's bound into a floor."""
 
+_CURVE = 1e-4
+"""Points this close, as a share of the second objective, lie on a curve with no end of them."""
+_CURVE_POINTS = 50
+
+
+class Epsilon:
+    """A model with a limit on its second objective, which is one to minimise."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self._sign = model, sign_of(model)
+        self.second = model.optgap_second if hasattr(model, "optgap_second") else model.second
+        least, most = compute_bounds_on_expr(self.second.expr)
+        self.least: float = -math.inf if least is None else least
+        self.most: float = math.inf if most is None else most
+        self._objective = next(model.component_data_objects(pyo.Objective, active=True))
+        model.optgap_first = pyo.Expression(expr=self._objective.expr)
+        self._step = _step_of(self.second.expr)
+
+    def aim(self, within: float, first: float = 1.0, second: float = 0.0) -> None:
+        """Minimise the objectives with these weights, and keep the second at most `within`."""
+        model = self._model
+        self._objective.expr = first * model.optgap_first + self._sign * second * self.second
+        model.del_component("optgap_limit")
+        if within < self.most:
+            if self._step:  # halfway to the next value, where no tolerance can reach it
+                within = min(within, (math.floor(within / self._step + 1e-9) + 0.5) * self._step)
+            # Stretched, so that the next value is well beyond any solver's absolute tolerance.
+            stretch = 1e3 / max(abs(within), 1e-3 * self.most if self.most < math.inf else 1e-3)
+            model.optgap_limit = pyo.Constraint(expr=stretch * self.second <= stretch * within)
+
+
+def _step_of(expression: Any) -> float:
+    form = generate_standard_repn(expression, quadratic=False)
+    whole = form.is_linear() and all(variable.is_integer() for variable in form.linear_vars)
+    return common_step([form.constant, *form.linear_coefs]) if whole else 0.0
+
 
 def walk_front(model: Model, instance: Instance, run: Run, solve: Solve) -> None:
-    """Close the front's openings from the cheap end on. `model.second` is the second objective."""
-    least, most = compute_bounds_on_expr(model.second.expr)
-    first = model.objective.expr
-    room = max(0.4 * instance.objective_step(), 0.2 * TOLERANCE * max(run.scale, run.lower))
-    weight = room / (max(most - least, 1e-3 * most) or 1.0)
-    model.objective.set_value(first + weight * model.second)
-    model.second_limit = pyo.Param(initialize=most, mutable=True)
-    # Stretched, so that the next smaller value is well beyond any solver's absolute tolerance.
-    stretch = 1e3 / (max(abs(least), abs(most)) or 1.0)
-    model.epsilon_constraint = pyo.Constraint(
-        expr=stretch * model.second <= stretch * model.second_limit
-    )
+    """Close the front's openings from the cheap end on. A curve is sampled, and stays open."""
+    epsilon, solved = Epsilon(model), list[float]()
     within: float | None = math.inf
-    solved = set()
+    stride = 0.0
     while run.time_left():
-        if run.wants_front:
-            points = [point.objectives for point in run.front]
+        points = [point.objectives for point in run.front]
+        if stride:
+            within = max(solved[-1] - stride, epsilon.least)
+        elif run.wants_front:
             within = first_opening(points, run.floors, run.second_step, run.scale)
         if within is None or within in solved:
             return
-        solved.add(within)
-        model.second_limit = limit = min(within, 2 * most + 1.0)
-        if limit < least:
+        solved.append(within)
+        if within < epsilon.least:
             run.report_bound(math.inf, within)
             continue
+        top = min(within, epsilon.most)
+        room = max(0.4 * instance.objective_step(), 0.2 * TOLERANCE * max(run.scale, run.lower))
+        weight = room / (max(top - epsilon.least, 1e-3 * abs(top)) or 1.0)
+        epsilon.aim(within, second=weight)
 
-        def report(bound: float, within: float = within) -> float:
-            return run.report_bound(bound - weight * min(within, most), within)
+        def report(
+            bound: float, within: float = within, paid: float = weight and weight * top
+        ) -> float:
+            return run.report_bound(bound - paid, within)
 
-        solve(within, report)
+        if solve(within, report).status == "infeasible" and stride:
+            return
+        if not stride and len(solved) > 4 and 0 < solved[-4] - within < _CURVE * abs(within):
+            span = within - epsilon.least if epsilon.least > -math.inf else abs(within)
+            stride = span / _CURVE_POINTS
+            run.note("the front is a curve, so it is sampled and cannot be proven complete")

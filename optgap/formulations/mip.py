@@ -5,7 +5,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from optgap.formulations.base import Formulation
+from optgap.formulations.base import Formulation, nearest_zero
 from optgap.formulations.devices import Expression, row
 from optgap.problems.grains import WHOLE_ROOM
 from optgap.problems.mip.model import Programme, Values, Variable
@@ -108,12 +108,7 @@ def decode(_: Programme, model: Model) -> dict[str, Any] | None:
     """A variable that is in no row takes the value nearest 0 that its bounds allow."""
     found = {}
     for name, variable in model.x.items():
-        value = variable.value
-        if value is None:
-            low, high = variable.lb or 0.0, variable.ub or 0.0
-            if variable.is_integer():
-                low, high = math.ceil(low - WHOLE_ROOM), math.floor(high + WHOLE_ROOM)
-            value = low if low > 0 else min(high, 0.0)
+        value = nearest_zero(variable) if variable.value is None else variable.value
         found[name] = round(value) if variable.is_integer() else value
     return {"values": found}
 
@@ -121,7 +116,8 @@ def decode(_: Programme, model: Model) -> dict[str, Any] | None:
 def encode(_: Programme, model: Model, solution: Values) -> None:
     """Set the variables to a solution."""
     for name, variable in model.x.items():
-        variable.set_value(solution.values.get(name, 0.0), skip_validation=True)
+        value = solution.fix.get(name) if solution.fix else (solution.values or {}).get(name, 0.0)
+        variable.set_value(value, skip_validation=True)
 
 
 def size(programme: Programme) -> float:

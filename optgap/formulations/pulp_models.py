@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
@@ -32,17 +32,21 @@ def is_pulp(model: object) -> bool:
     )
 
 
-def from_pulp(problem: Any) -> Model:
+def from_pulp(problem: Any, expressions: Mapping[str, Any] | None = None) -> Model:
     """The twin: one `Var` for each group of variables, one `Constraint` for each group of rows.
 
     It keeps the problem as `pulp_original`, its variables by their PuLP names in `pulp_names`, and
     its rows by theirs in `pulp_rows`. A group whose name is taken gets a trailing underscore.
+    Each of the further `expressions` becomes an `Expression` of that name.
     """
     model = pyo.ConcreteModel()
     model.pulp_original, model.pulp_names, model.pulp_rows, model.pulp_pairs = problem, {}, {}, []
     model.objective = pyo.Objective(expr=0, sense=problem.sense)
     sets = {1: list(problem.sos1.values()), 2: list(problem.sos2.values())}
     in_sets = [variable for members in (*sets[1], *sets[2]) for variable in members]
+    for name, linear in (expressions or {}).items():
+        model.add_component(name, pyo.Expression(expr=0))
+        in_sets += linear.keys()
     variables = list({id(v): v for v in (*problem.variables(), *in_sets)}.values())
     members = group_names([v.name for v in variables], [v.cat for v in variables])
     twins = {}
@@ -79,6 +83,8 @@ def from_pulp(problem: Any) -> Model:
             model.pulp_rows[name] = part[key]
     if (objective := problem.objective) is not None:
         model.objective.expr = total(objective) + objective.constant
+    for name, linear in (expressions or {}).items():
+        model.component(name).expr = total(linear) + linear.constant
     for size, listed in sets.items():
         ordered = [[twins[id(v)] for v in sorted(s, key=s.get)] for s in listed if len(s) > size]
         if ordered:

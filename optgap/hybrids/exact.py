@@ -45,13 +45,19 @@ def bracket(instance: Instance, run: Run) -> None:
     if run.best is not None:
         run.emit(Bound("heuristic", "upper", run.upper, run.clock.seconds() - began))
     upper = run.upper
-    race({"tree-search": _TREE_SEARCH} | parts, instance, run)
+    of_front = {name: part for name, part in run.problem.bounds.items() if part.of_front}
+    with run.portion(run.time_left() / (1 + len(of_front))):
+        race({"tree-search": _TREE_SEARCH} | parts, instance, run)
+    for name, part in of_front.items():
+        compute(name, part, instance, run)
     if run.upper < upper:
         run.emit(Bound("tree-search", "upper", run.upper, 0.0))
 
 
 def _timed_bounds(run: Run) -> dict[str, BoundPart]:
-    return {name: part for name, part in run.problem.bounds.items() if part.timed}
+    return {
+        name: part for name, part in run.problem.bounds.items() if part.timed and not part.of_front
+    }
 
 
 def search(instance: Instance, run: Run, seconds: float) -> None:

@@ -14,6 +14,7 @@ from optgap.formulations.mip import LINEAR
 from optgap.problems.grains import Vector
 from optgap.problems.mip.model import Programme
 from optgap.run import Run
+from optgap.solvers.highs import run as run_highs
 from optgap.solvers.highs import to_highs
 from optgap.solvers.matrix import to_matrix
 from optgap.solvers.points import Incumbent
@@ -78,7 +79,7 @@ def _relaxed(highs: Any, view: Scaled, lower: Vector, upper: Vector, run: Run) -
     run.evaluations += 1
     highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
     highs.setOptionValue("time_limit", highs.getRunTime() + run.time_left())
-    highs.run()
+    run_highs(highs)
     if highs.getModelStatus() == highspy.HighsModelStatus.kModelEmpty:
         return np.zeros(0)
     solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal

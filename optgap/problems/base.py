@@ -5,6 +5,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
+from optgap.registry import problems, resolve
+
 
 class Record(BaseModel):
     """An immutable, validated part of a file. An unknown key is an error."""
@@ -23,12 +25,19 @@ class Solution(Record):
 class Instance(Record):
     """The data of one problem to solve."""
 
-    problem: str
+    problem: str = ""
+    """May be left out where the class, or the only problem of a user's, tells it."""
     name: str = ""
 
     def describe(self) -> str:
         """The instance's dimensions in a few words."""
-        return self.problem
+        problem = problems().get(self.problem)
+        sizes = resolve(problem.sizes)(self) if problem and problem.sizes else {}
+        # Names are plural, as in `jobs`.
+        told = (
+            f"{n:,} {name.removesuffix('s') if n == 1 else name}" for name, n in sizes.items() if n
+        )
+        return ", ".join(told) or self.problem
 
     def objective_step(self) -> float:
         """A number that the optimum is a multiple of, or 0. Lower bounds are rounded up to it."""
@@ -62,5 +71,5 @@ def _note_smallest(value: Any, field: str, smallest: dict[str, float]) -> None:
         for item in value.values() if isinstance(value, dict) else value:
             _note_smallest(item, field, smallest)
     elif isinstance(value, BaseModel):
-        for name, item in vars(value).items():
+        for name, item in value:
             _note_smallest(item, name, smallest)

@@ -28,7 +28,11 @@ def refuses(is_wrong: Callable[[Any], bool], cause: str) -> Callable[[Function],
 def defaults(function: Callable[..., Any]) -> dict[str, Any]:
     """A function's parameters with their default values."""
     parameters = inspect.signature(function).parameters.values()
-    return {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
+    return {
+        p.name: p.default
+        for p in parameters
+        if p.kind is p.KEYWORD_ONLY or p.default is not p.empty
+    }
 
 
 def bind(function: Callable[..., Any], given: Mapping[str, Any], owner: str) -> dict[str, Any]:
@@ -38,6 +42,8 @@ def bind(function: Callable[..., Any], given: Mapping[str, Any], owner: str) -> 
         if name not in known:
             hint = suggest(name, known) if known else "it takes none"
             raise InputError(f"unknown parameter '{name}'; {hint}", owner)
+    if missing := [n for n, v in known.items() if v is inspect.Parameter.empty and n not in given]:
+        raise InputError(f"needs a value for '{missing[0]}'", owner)
     if not given:
         return known
     values = validate(_schema(function), given, owner)

@@ -1,6 +1,6 @@
 """Turns raw data into a validated record, or into one message with the place and the cause."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -47,6 +47,31 @@ def validate(model: type[Model], data: Any, file: object = None) -> Model:
         known = _keys(model) if parents else model.model_fields
         raise InputError(f"unknown key '{key}'; {suggest(str(key), known)}", file, _path(parents))
     raise InputError(str(error) if error else _cause(fault), file, place)
+
+
+def validate_solution(model: type[Model], data: Any, file: object = None) -> Model:
+    """`validate`, with the keys of a solution named where the fault lies in those."""
+    try:
+        return validate(model, data, file)
+    except InputError as error:
+        keys = list(model.model_fields)
+        if isinstance(data, Mapping) and data.keys() == set(keys):
+            raise
+        listed = ", ".join(f"'{key}'" for key in keys)
+        form = f"the key{'s' * (len(keys) > 1)} {listed}" if keys else "variables by their names"
+        cause = f"{error.cause}{'' if error.cause.endswith('?') else '.'} A solution has {form}"
+        raise InputError(cause, error.file, error.place) from None
+
+
+def plain(value: Any) -> Any:
+    """Arrays, tuples, sets and NumPy's numbers as JSON would hold them."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range | set | frozenset):
+        return [plain(item) for item in (sorted(value) if isinstance(value, Set) else value)]
+    return value
 
 
 def _cause(fault: Mapping[str, Any]) -> str:

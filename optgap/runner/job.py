@@ -11,10 +11,10 @@ from pathlib import Path
 from optgap.errors import InputError, MethodError
 from optgap.method import Method
 from optgap.problems.base import Instance
-from optgap.registry import get_problem
+from optgap.registry import get_problem, resolve
 from optgap.run import ClockState, Event, Finished, Run
 from optgap.runner.restated import run_restated
-from optgap.users.plugins import register_source
+from optgap.users.plugins import register_packed
 
 DEFAULT_TIME_LIMIT = 10.0
 
@@ -30,16 +30,24 @@ class Job:
     evaluations: int | None
     threads: int = 1
 
+    @property
+    def is_foreign(self) -> bool:
+        """Whether its problem is a user's."""
+        return get_problem(self.instance.problem).foreign
+
     def pack(self) -> bytes:
-        """The job for another process, with the file of its problem if that is a user's."""
-        return pickle.dumps((get_problem(self.instance.problem).source, pickle.dumps(self)))
+        """The job for another process, with its problem if that is a user's."""
+        if not self.is_foreign:
+            return pickle.dumps((None, pickle.dumps(self)))
+        declaration = get_problem(self.instance.problem).declaration
+        return pickle.dumps((declaration.packed(), resolve("cloudpickle:dumps")(self)))
 
     @staticmethod
     def unpack(packed: bytes) -> "Job":
         """The inverse of `pack`."""
-        source, job = pickle.loads(packed)
-        if source is not None:
-            register_source(source)
+        problem, job = pickle.loads(packed)
+        if problem is not None:
+            register_packed(problem)
         return pickle.loads(job)
 
 

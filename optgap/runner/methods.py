@@ -10,7 +10,7 @@ from typing import Any
 from optgap.errors import InputError, suggest
 from optgap.method import Method
 from optgap.problems.parameters import bind
-from optgap.registry import Problem, resolve
+from optgap.registry import FunctionPart, Problem, resolve
 from optgap.solvers.locate import SOLVERS, require_solver
 from optgap.users.method_names import from_command, from_file, from_function
 
@@ -30,7 +30,9 @@ def method_names(problem: Problem) -> dict[str, str]:
     if problem.heuristics:
         names["heuristic"] = f"the strongest search: {next(iter(problem.heuristics))}"
     proof = problem.prover.summary if problem.prover else "the strongest model on HiGHS"
-    names["exact"] = f"the bounds and the strongest search, then {proof}"
+    names["exact"] = "the bounds and the strongest search" + f", then {proof}" * bool(
+        problem.formulations
+    )
     names |= {name: part.summary for name, part in {**problem.heuristics, **problem.others}.items()}
     for name, part in problem.formulations.items():
         for solver_name, solver in SOLVERS.items():
@@ -52,7 +54,7 @@ def parse_method(problem: Problem, written: MethodSource, base: Path = Path()) -
     first_only = _take_objective(problem, given, label)
     method = replace(_built_in(problem, label, name), written=label)
     if method.kind == "user":
-        return replace(method, parameters=given)
+        return replace(method, parameters=given, first_only=first_only)
     if given or method.kind == "heuristic":
         method = replace(
             method, parameters=bind(resolve(method.target), given, f"method '{label}'")
@@ -87,8 +89,8 @@ def with_parameters(label: str, values: Mapping[str, Any]) -> str:
 def _built_in(problem: Problem, label: str, name: str) -> Method:
     name = next(iter(problem.heuristics), name) if name == "heuristic" else name
     formulation, _, solver = name.partition(":")
-    if name in problem.heuristics and problem.foreign:
-        return Method(label, name, "user", "optgap.users.plugins:call_heuristic", (name,))
+    if isinstance(problem.heuristics.get(name), FunctionPart):
+        return Method(label, name, "user", "optgap.users.functions:call_heuristic", (name,))
     if name in problem.heuristics:
         return Method(label, name, "heuristic", problem.heuristics[name].target)
     if name in problem.others:

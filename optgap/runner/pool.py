@@ -85,7 +85,7 @@ def attempt_job(job: Job, watch: Watcher | None, pool: Pool | None) -> tuple[Res
             watch(job, event)
 
     try:
-        if pool is None and job.method.kind == "heuristic":
+        if pool is None and job.method.kind == "heuristic" and not job.is_foreign:
             execute(job, emit)
         else:
             with (pool or SHARED).worker() as worker:

@@ -11,6 +11,7 @@ from optgap.registry import get_problem
 from optgap.run import (
     Bound,
     Event,
+    Finding,
     Finished,
     Incumbent,
     Note,
@@ -42,6 +43,7 @@ class Recorder:
         self._bounds: dict[tuple[str, str], Bound] = {}
         self._refusal: str | None = None
         self._notes: dict[str, Note] = {}
+        self._findings: dict[tuple[str, str], Finding] = {}
         self._unbounded = False
         self._end = Finished(0.0, 0, {})
 
@@ -71,6 +73,8 @@ class Recorder:
         elif isinstance(event, Note):
             # Notes that differ only in their numbers say the same.
             self._notes[re.sub(r"[\d.,]+", "", event.message)] = event
+        elif isinstance(event, Finding):
+            self._findings[event[:2]] = event
         elif isinstance(event, Withdrawn):
             self._withdraw(event)
         elif isinstance(event, Unbounded):
@@ -143,7 +147,7 @@ class Recorder:
             if any(
                 refutes(point.objectives, floor, self._scale) for floor in self._floors.values()
             ):
-                return f"contradiction: the point {point.objectives} lies below a bound"
+                return "contradiction: a point of the front lies beyond a bound"
         return None
 
     def _status(self, front: list[FrontPoint], complete: bool) -> tuple[Status, str]:
@@ -178,6 +182,8 @@ class Recorder:
         """The run so far. Nothing that an invalid run found is kept."""
         front, complete = self._front()
         status, message = self._status(front, complete)
+        findings = tuple(self._findings.values())
+        told = [message] if status in ("invalid", "error") else [note, message]
         result = Result(
             problem=self._job.instance.problem,
             instance=self._job.instance.name,
@@ -190,15 +196,14 @@ class Recorder:
             evaluations=self._end.evaluations,
             solution=self._best.solution if self._best else None,
             trace=self._settled_trace(),
-            message=message
-            if status in ("invalid", "error")
-            else "; ".join(filter(None, (note, message))),
+            message="; ".join(filter(None, [*told, *map(str, findings)])),
+            findings=findings,
             overheads={name: round(time, 6) for name, time in self._end.overheads.items()},
             bounds=tuple(self._bounds.values()),
             front=tuple(front) if self._two_objectives else None,
             floors=tuple(sorted(self._floors.values(), reverse=True)),
         )
-        result = result.refused(message) if status == "invalid" else result
+        result = result.refused(result.message) if status == "invalid" else result
         if status == "unbounded":  # no solution is the best, and none bounds the optimum
             result = replace(result, objective=None, solution=None, trace=(), bounds=())
-        return result if self._sign > 0 else result.mirrored()
+        return result.in_signs(self._sign, get_problem(result.problem).second_sign)

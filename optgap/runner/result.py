@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple, Self
 from optgap.errors import count
 from optgap.front import Floor, FrontPoint
 from optgap.problems.verdict import number
-from optgap.run import Bound
+from optgap.run import Bound, Finding
 
 Status = Literal[
     "optimal", "feasible", "infeasible", "unbounded", "no-solution", "invalid", "error"
@@ -59,6 +59,31 @@ class Result:
     verified: bool = True
     """False for a figure that was imported without its solution, as `timed` is without its time."""
     timed: bool = True
+    findings: tuple[Finding, ...] = ()
+    """Where a user's model and checker disagree."""
+    second_sense: Literal["min", "max"] = "min"
+    """When either objective is maximised, a floor is a ceiling, or holds above its limit."""
+
+    def in_signs(self, sign: int, second_sign: int) -> Self:
+        """The run as one whose objectives have these signs. With 1 and 1, both are minimised."""
+        result = self if (self.sense == "min") == (sign > 0) else self.mirrored()
+        if (result.second_sense == "min") == (second_sign > 0):
+            return result
+        return replace(result._flipped(1, -1), second_sense="min" if second_sign > 0 else "max")
+
+    def as_minimum(self) -> Self:
+        """The run with all its objectives minimised."""
+        return self.in_signs(1, 1)
+
+    def _flipped(self, sign: int, second_sign: int) -> Self:
+        front = self.front and tuple(
+            p._replace(
+                objectives=(sign * p.objectives[0] + 0.0, second_sign * p.objectives[1] + 0.0)
+            )
+            for p in self.front
+        )
+        floors = tuple(Floor(second_sign * f.within, sign * f.value) for f in self.floors)
+        return replace(self, front=front, floors=floors)
 
     def mirrored(self) -> Self:
         """The same run with the objective negated: a maximum as a minimum, or back."""
@@ -78,7 +103,7 @@ class Result:
             replace(b, side="upper" if b.side == "lower" else "lower", value=0.0 - b.value)
             for b in self.bounds
         )
-        return replace(self, sense="max" if maximum else "min", **changes)
+        return replace(self._flipped(-1, 1), sense="max" if maximum else "min", **changes)
 
     @property
     def valid(self) -> bool:
@@ -98,7 +123,11 @@ class Result:
         record = {f.name: getattr(self, f.name) for f in fields(self)}
         record["trace"] = [point._asdict() for point in self.trace]
         record["bounds"] = [_finite(asdict(bound)) for bound in self.bounds]
-        del record["front"], record["floors"]
+        del record["front"], record["floors"], record["findings"], record["second_sense"]
+        if self.findings:
+            record["findings"] = [finding._asdict() for finding in self.findings]
+        if self.second_sense == "max":
+            record["second_sense"] = "max"
         for item in [record, *record["trace"]] if self.sense == "min" else ():
             del item["upper_bound"]
         if self.front is not None:
@@ -112,10 +141,17 @@ class Result:
     def from_dict(cls, record: Mapping[str, Any]) -> Self:
         """The inverse of `to_dict`."""
         trace = tuple(TracePoint(**point) for point in record["trace"])
+        beyond = -math.inf if record.get("sense") == "max" else math.inf
         parts: dict[str, Any] = {
             "trace": trace,
-            "bounds": tuple(Bound(**_infinite(bound)) for bound in record["bounds"]),
-            "floors": tuple(Floor(**_infinite(floor)) for floor in record.get("floors", ())),
+            "bounds": tuple(
+                Bound(**_infinite(bound, -math.inf if bound["side"] == "upper" else math.inf))
+                for bound in record["bounds"]
+            ),
+            "floors": tuple(
+                Floor(**_infinite(floor, beyond)) for floor in record.get("floors", ())
+            ),
+            "findings": tuple(Finding(**finding) for finding in record.get("findings", ())),
         }
         if "front" in record:
             points = ({**p, "objectives": tuple(p["objectives"])} for p in record["front"])
@@ -165,10 +201,20 @@ class Bounds:
     @classmethod
     def from_result(cls, result: Result) -> Self:
         """Sum up a run of the bounds."""
-        if result.sense == "max":
-            twin = cls.from_result(result.mirrored())
-            lower, upper = (None if v is None else 0.0 - v for v in (twin.upper, twin.lower))
-            return replace(twin, lower=lower, upper=upper, bounds=result.bounds)
+        if "max" in (result.sense, result.second_sense):
+            twin = cls.from_result(result.as_minimum())
+            signs = [1 if sense == "min" else -1 for sense in (result.sense, result.second_sense)]
+            sides = (twin.lower, twin.upper)[:: signs[0]]
+            lower, upper = (None if v is None else signs[0] * v + 0.0 for v in sides)
+            best = twin.ideal and (signs[0] * twin.ideal[0], signs[1] * twin.ideal[1])
+            return replace(
+                twin,
+                lower=lower,
+                upper=upper,
+                bounds=result.bounds,
+                ideal=best,
+                floors=result.floors,
+            )
         uppers = [b.value for b in result.bounds if b.valid and b.side == "upper"]
         upper = None if result.status == "infeasible" else min(uppers, default=None)
         about = result.problem, result.instance
@@ -209,9 +255,7 @@ class Bounds:
                 f"  {b.name:<18} {b.side}  {number(b.value):>15}  {b.seconds:6.2f} s{remark}"
             )
         if self.ideal:
-            lines.append(
-                "  ideal point: no solution is below {:,.6g} or {:,.6g}".format(*self.ideal)
-            )
+            lines.append("  ideal point: no solution beats {:,.6g} or {:,.6g}".format(*self.ideal))
         return "\n".join(lines + [f"  note: {self.message}"] * bool(self.message))
 
 
@@ -232,6 +276,5 @@ def _finite(record: dict[str, Any]) -> dict[str, Any]:
     return {**record, "value": None if math.isinf(record["value"]) else record["value"]}
 
 
-def _infinite(record: dict[str, Any]) -> dict[str, Any]:
-    infinity = -math.inf if record.get("side") == "upper" else math.inf
+def _infinite(record: dict[str, Any], infinity: float) -> dict[str, Any]:
     return {**record, "value": infinity if record["value"] is None else record["value"]}

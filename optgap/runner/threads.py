@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from optgap.errors import MethodError
 from optgap.front import FrontPoint, with_point
+from optgap.registry import get_problem
 from optgap.run import SEED_STRIDE
 from optgap.runner.job import Job
 from optgap.runner.pool import Pool, Watcher, run_job, run_jobs
@@ -23,9 +24,9 @@ def run_threaded(job: Job, watch: Watcher | None = None) -> Result:
     if len(results) < job.threads:
         raise MethodError("a search was interrupted each time that it was started")
     ordered = [results[i] for i in range(job.threads)]
-    if ordered[0].sense == "max":
-        return replace(_merged([result.mirrored() for result in ordered]).mirrored(), seed=job.seed)
-    return replace(_merged(ordered), seed=job.seed)
+    problem = get_problem(job.instance.problem)
+    merged = _merged([result.as_minimum() for result in ordered])
+    return replace(merged.in_signs(problem.sign(job.instance), problem.second_sign), seed=job.seed)
 
 
 def _merged(results: Sequence[Result]) -> Result:

@@ -11,6 +11,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import IO, Any
 
 from optgap.processes import decode_output, describe_exit, is_interrupt
@@ -58,7 +59,7 @@ class Worker:
         environment = {
             **os.environ,
             **dict.fromkeys(_ONE_THREAD, "1"),
-            "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+            "PYTHONPATH": os.pathsep.join(entry or str(Path.cwd()) for entry in sys.path),
             **dict.fromkeys(_TEMPORARY_FOLDER, scratch),
             THREADS_VARIABLE: str(threads),
         }

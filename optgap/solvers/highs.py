@@ -52,7 +52,7 @@ def solve(matrix: Matrix, search: Search) -> Outcome:
     if not search.time_left():
         return UNSOLVED
     highs.setOptionValue("time_limit", search.time_left())
-    highs.run()
+    run(highs)
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kInfeasible:
         return INFEASIBLE
@@ -70,6 +70,13 @@ def solve(matrix: Matrix, search: Search) -> Outcome:
     return stopped(found, info.mip_dual_bound if searched else -math.inf)
 
 
+def run(highs: Any) -> None:
+    """A thread's first solve fixes its count of helpers. If that was a user's, take theirs."""
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _Status.kNotset:
+        highs.setOptionValue("threads", 0)
+        highs.run()
+
+
 def quick_point(matrix: Matrix, seconds: float) -> Vector | None:
     """The best point that HiGHS finds in the time, without the model's sets. It proves nothing."""
     try:
@@ -78,7 +85,7 @@ def quick_point(matrix: Matrix, seconds: float) -> Vector | None:
         return None
     highs.setOptionValue("time_limit", seconds)
     highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
-    highs.run()
+    run(highs)
     found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
     return np.array(highs.getSolution().col_value) if found else None
 

@@ -2,14 +2,14 @@
 
 import random
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from optgap.errors import MethodError
-from optgap.problems.base import Instance
+from optgap.problems.base import Instance, Solution
 from optgap.registry import resolve
 from optgap.run import Refused, Run
 from optgap.users.sources import Source, import_source
@@ -30,6 +30,8 @@ class UserRun:
         """Hand in a solution: bare, or under the key `solution` with its `objective` beside it."""
         if isinstance(solution, Mapping) and "solution" in solution:
             solution, objective = solution["solution"], solution.get("objective", objective)
+        if isinstance(objective, list | tuple) and len(objective) == 2:
+            objective = objective[0]
         if objective is None or isinstance(objective, Real):
             self._run.report(solution, None if objective is None else float(objective))
         else:
@@ -41,6 +43,10 @@ def call_function(
 ) -> None:
     """Call `function(instance, run)` on a copy of the instance, with global generators seeded."""
     with run.clock.stopped("imports"):
+        if "numba" in sys.modules or "numba" in getattr(
+            getattr(function, "__code__", 0), "co_names", ()
+        ):
+            resolve("optgap.heuristics.baselines.cost:seed_generators")(run.seed)
         random.seed(run.seed)
         np.random.seed(run.seed % 2**32)
         copy, handle = instance.model_copy(deep=True), UserRun(run)
@@ -49,8 +55,13 @@ def call_function(
             returned = function(copy, handle, **parameters)
     else:
         returned = function(copy, handle, **parameters)
-    if returned is not None:
-        handle.report(returned)
+    # A list or a generator holds several solutions. A list of numbers is one that lacks its key.
+    several = isinstance(returned, Iterator) or (
+        isinstance(returned, list | tuple)
+        and all(isinstance(s, Mapping | Solution) for s in returned)
+    )
+    for solution in returned if several else [returned] * (returned is not None):
+        handle.report(solution)
 
 
 def call_file(
@@ -62,6 +73,11 @@ def call_file(
     if not callable(function):
         raise MethodError(f"{source.path.name} has no function '{name}'")
     call_function(function, instance, run, **parameters)
+
+
+def call_heuristic(name: str, instance: Instance, run: Run, /, **parameters: Any) -> None:
+    """A heuristic that a user's problem brings."""
+    run.problem.heuristics[name].target(instance, run, **parameters)
 
 
 def call_pickled(payload: bytes, instance: Instance, run: Run, /) -> None:

@@ -42,7 +42,7 @@ def call_command(words: tuple[str | Source, ...], instance: Instance, run: Run, 
         with process:
             while line := process.stdout.readline(MAX_BYTES):
                 record = _parsed(line)
-                if record.keys() & {"solution", *keys}:
+                if record.keys() & {"solution", *(keys or record)}:
                     UserRun(run).report(record)
                 else:
                     sys.stderr.buffer.write(line[-4096:])

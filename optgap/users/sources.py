@@ -107,8 +107,8 @@ def import_source(source: Source) -> ModuleType:
     importlib.invalidate_caches()
     try:
         exec(compile(source.files[0][1], path, "exec"), vars(module))
-    except InputError:
-        raise
+    except InputError as error:
+        raise InputError(str(error), source.path) from None
     except Exception as error:
         lines = [
             f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import StrictBool, model_validator
 
-from optgap.errors import InputError, count
+from optgap.errors import InputError
 from optgap.problems.base import Instance, Record, Solution
 from optgap.problems.fields import (
     NOT_EMPTY,
@@ -56,16 +56,6 @@ class JobShop(Instance):
         """The depot's index in `travel`."""
         return self.machines
 
-    def describe(self) -> str:
-        sizes = [
-            count(len(self.jobs), "job"),
-            count(sum(map(len, self.jobs)), "operation"),
-            count(self.machines, "machine"),
-        ]
-        if self.travel and self.vehicles:
-            sizes.append(count(self.vehicles, "vehicle"))
-        return ", ".join(sizes)
-
     @property
     def times(self) -> list[float]:
         """All processing and driving times."""
@@ -100,3 +90,13 @@ class Schedule(Solution):
 
     operations: tuple[Operation, ...]
     trips: tuple[Trip, ...] = ()
+
+
+def sizes(shop: JobShop) -> dict[str, int]:
+    """The instance's dimensions."""
+    return {
+        "jobs": len(shop.jobs),
+        "operations": sum(map(len, shop.jobs)),
+        "machines": shop.machines,
+        "vehicles": (shop.vehicles or 0) if shop.travel else 0,
+    }

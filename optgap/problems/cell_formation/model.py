@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from optgap.errors import InputError, count
+from optgap.errors import InputError
 from optgap.problems.base import Instance, Record, Solution
 from optgap.problems.cell_formation.demand import Demand, allowed_quantities, moments
 from optgap.problems.fields import (
@@ -101,15 +101,6 @@ class Factory(Instance):
             for kind, hours in zip(self.machines, self.unit_hours, strict=True)
         ]
 
-    def describe(self) -> str:
-        sizes = {
-            "part": len(self.parts),
-            "machine type": len(self.machines),
-            "cell": self.cells,
-            "period": self.periods,
-        }
-        return ", ".join(count(size, noun) for noun, size in sizes.items())
-
 
 class Configuration(Solution):
     """By period: each part's quantity and `(machine, cell)` route, and each cell's machines."""
@@ -117,3 +108,13 @@ class Configuration(Solution):
     quantity: tuple[tuple[Real, ...], ...]
     routing: tuple[tuple[tuple[tuple[Whole, Whole], ...], ...], ...]
     machines: tuple[tuple[tuple[Real, ...], ...], ...]
+
+
+def sizes(factory: Factory) -> dict[str, int]:
+    """The instance's dimensions."""
+    return {
+        "parts": len(factory.parts),
+        "machines": len(factory.machines),
+        "cells": factory.cells,
+        "periods": factory.periods,
+    }

@@ -131,16 +131,6 @@ class Floorplan(Instance):
         is_fuzzy = isinstance(cost, tuple)
         return _width(cost[0], cost[2], self.variance == "printed") if is_fuzzy else 0.0
 
-    def describe(self) -> str:
-        sizes = {
-            "period": self.periods,
-            "cell": self.cells,
-            "slot": self.slots,
-            "machine": self.machines,
-            "product": len(self.products),
-        }
-        return ", ".join(count(size, noun) for noun, size in sizes.items())
-
     @property
     def unit_costs(self) -> set[Any]:
         """The fuzzy costs of all operations."""
@@ -173,3 +163,14 @@ class Layout(Solution):
 
     location: tuple[tuple[tuple[Whole, Whole], ...], ...]
     routing: tuple[tuple[tuple[Whole, ...], ...], ...]
+
+
+def sizes(plan: Floorplan) -> dict[str, int]:
+    """The instance's dimensions."""
+    return {
+        "periods": plan.periods,
+        "cells": plan.cells,
+        "slots": plan.slots,
+        "machines": plan.machines,
+        "products": len(plan.products),
+    }

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from optgap.errors import InputError, count
+from optgap.errors import InputError
 from optgap.problems.base import Instance, Solution
 from optgap.problems.fields import NOT_EMPTY, Amount, Positive, Quantity, Whole, require_shape
 
@@ -83,12 +83,13 @@ class Line(Instance):
         """By station: how long a unit is within reach."""
         return [length / self.conveyor_speed for length in self.station_length]
 
-    def describe(self) -> str:
-        sizes = (self.units, "unit"), (len(self.demand), "model"), (len(self.windows), "station")
-        return ", ".join(count(*size) for size in sizes)
-
 
 class Sequence(Solution):
     """The model of each unit, in launch order."""
 
     sequence: tuple[Whole, ...]
+
+
+def sizes(line: Line) -> dict[str, int]:
+    """The instance's dimensions."""
+    return {"units": line.units, "models": len(line.demand), "stations": len(line.station_length)}

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Tag, model_validator
 
-from optgap.errors import InputError, count
+from optgap.errors import InputError
 from optgap.problems.base import Instance, Record, Solution
 from optgap.problems.fields import (
     NOT_EMPTY,
@@ -99,15 +99,6 @@ class Plant(Instance):
         """Their number."""
         return len(self.machines)
 
-    def describe(self) -> str:
-        sizes = {
-            "product": self.products,
-            "stage": self.stages,
-            "machine": sum(self.machines),
-            "period": self.periods,
-        }
-        return ", ".join(count(size, noun) for noun, size in sizes.items())
-
 
 def entry_of(table: Any, *indices: int) -> float:
     """One value of a table that may stop short."""
@@ -137,3 +128,13 @@ class LotPlan(Solution):
     lots: tuple[tuple[Real, ...], ...]
     outsourced: tuple[tuple[Real, ...], ...]
     operations: tuple[Operation, ...] = ()
+
+
+def sizes(plant: Plant) -> dict[str, int]:
+    """The instance's dimensions."""
+    return {
+        "products": plant.products,
+        "stages": plant.stages,
+        "machines": sum(plant.machines),
+        "periods": plant.periods,
+    }

@@ -20,7 +20,7 @@ def check(programme: Programme, solution: Values) -> Check:
     """Name every broken row, bound, integrality and set, and work out the objective."""
     data, violations = to_arrays(programme), []
     written = np.zeros(len(data.cost))
-    for name, value in solution.values.items():
+    for name, value in (solution.values or {}).items():
         if name in data.column:
             written[data.column[name]] = value
         else:

@@ -111,6 +111,22 @@ def maximises(programme: Programme) -> bool:
 
 
 class Values(Solution):
-    """By variable name. One that is left out is 0."""
+    """By variable name. One left out of `values` is 0; one left out of `fix` is up to a solver."""
 
-    values: dict[str, Real]
+    values: dict[str, Real] | None = None
+    fix: dict[str, Real] | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if (self.values is None) == (self.fix is None):
+            raise InputError("needs either 'values' or 'fix'")
+        return self
+
+
+def sizes(programme: Programme) -> dict[str, int]:
+    """The instance's dimensions."""
+    return {
+        "variables": len(programme.variables),
+        "integers": sum(variable.integer for variable in programme.variables),
+        "rows": len(programme.rows),
+    }
