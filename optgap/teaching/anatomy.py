@@ -11,8 +11,11 @@ from optgap.compare.tables import Table
 from optgap.formulations.export import build_model
 from optgap.problems.base import Instance
 from optgap.registry import Problem, resolve
+from optgap.solvers.base import Model
 from optgap.teaching import notation as n
-from optgap.teaching.rules import Rule, UnreadableError
+from optgap.teaching.rules import Rule
+from optgap.teaching.terms import UnreadableError
+from optgap.teaching.user_models import user_sections
 
 _EXAMPLE_ROWS = 3
 _LEGEND = (
@@ -20,11 +23,31 @@ _LEGEND = (
     "count from 0. ub and lb are a variable's bounds. A term in square brackets stands for a new "
     "variable, which the rows marked 'device' tie to that term."
 )
+_OF_ONE_INSTANCE = (
+    "This is the model of the instance {}. Each formula was checked against the rows built for it. "
+    "Where the source gives no formula, rows are shown as they were built, with their numbers."
+)
 
 
 def describe(problem: Problem, name: str, instances: Sequence[Instance]) -> list[Block]:
     """All that the models of these instances hold between them."""
-    models = [build_model(resolve(problem.formulations[name].target), i) for i in instances]
+    formulation, summary = resolve(problem.formulations[name].target), problem.summary
+    blocks: list[Block] = [
+        f"{summary[:1].upper()}{summary[1:]}: {problem.formulations[name].summary}."
+    ]
+    if problem.glossary:
+        blocks = [f"{blocks[0]} Equations are those of {problem.paper}.", _LEGEND]
+        sections = _sections(problem, [build_model(formulation, i) for i in instances])
+    else:
+        blocks.append(_OF_ONE_INSTANCE.format(instances[0].name))
+        sections = user_sections(problem, formulation, instances[0])
+    for title, section in sections.items():
+        blocks += [Heading(title), *section] if section else []
+    return blocks
+
+
+def _sections(problem: Problem, models: Sequence[Model]) -> dict[str, Sequence[Block]]:
+    """Of a problem whose rules are written to be read, and whose glossary names their data."""
 
     def parts(kind: type) -> list[Any]:
         """An empty list is a device that the model does not use."""
@@ -40,12 +63,12 @@ def describe(problem: Problem, name: str, instances: Sequence[Instance]) -> list
     terms = [reader.formula(part) for part in parts(pyo.Expression)]
     families = [reader.formula(part) for part in parts(pyo.Constraint)]
     terms += reader.helper_formulas()
-    glossary = resolve(problem.glossary) or {}
+    glossary = resolve(problem.glossary)
     data = {name: glossary.get(name, "") for name in sorted(reader.parameters)}
     data |= {part.name: part.doc or "" for part in parts(pyo.Param)}
     sets = [(part.name, part.doc or "") for part in parts(pyo.Set)]
     variables = [(part.name, _domain(part), part.doc or "") for part in parts(pyo.Var)]
-    sections: dict[str, Sequence[Block]] = {
+    return {
         "Sets": [Table("", ("name", "members"), sets, 2)] * bool(sets),
         "Parameters": [Table("", ("name", "meaning"), list(data.items()), 2)] * bool(data),
         "Variables": [Table("", ("name", "kind", "meaning"), variables, 3)],
@@ -53,14 +76,6 @@ def describe(problem: Problem, name: str, instances: Sequence[Instance]) -> list
         "Constraints": families,
         "Terms used above": terms,
     }
-    blocks: list[Block] = [
-        f"{problem.summary.capitalize()}: {problem.formulations[name].summary}."
-        + f" Equations are those of {problem.paper}." * bool(problem.glossary),
-        *[_LEGEND] * bool(problem.glossary),
-    ]
-    for title, section in sections.items():
-        blocks += [Heading(title), *section] if section else []
-    return blocks
 
 
 class _Reader:

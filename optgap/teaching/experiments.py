@@ -12,7 +12,7 @@ from optgap.compare.document import Block, Heading
 from optgap.compare.metrics import gap
 from optgap.compare.tables import Table
 from optgap.data.load import load_solution
-from optgap.errors import InputError, MethodError, suggest
+from optgap.errors import InputError, MethodError
 from optgap.formulations.base import Formulation
 from optgap.formulations.export import build_model
 from optgap.method import ALL_BOUNDS
@@ -23,6 +23,8 @@ from optgap.runner.job import make_job
 from optgap.runner.pool import run_job
 from optgap.solvers.base import Model, Outcome, Request
 from optgap.solvers.dispatch import solve_model
+from optgap.teaching.families import Catalogue
+from optgap.teaching.origins import recording
 
 _SHOWN = 8
 
@@ -62,12 +64,10 @@ def without_family(
     formulation: Formulation, linear: bool, instance: Instance, family: str, seconds: float
 ) -> list[Block]:
     """Solve a model without one family, and have the checker judge what comes out."""
-    model, solver = build_model(formulation, instance), "highs" if linear else "scip"
-    families = [part.name for part in model.component_objects(pyo.Constraint) if len(part)]
-    if family not in families:
-        cause = f"its model has no constraint family '{family}'; {suggest(family, families)}"
-        raise InputError(cause, instance.name)
-    model.component(family).deactivate()
+    with recording() as origins:
+        model, solver = build_model(formulation, instance), "highs" if linear else "scip"
+    for row in Catalogue(model, instance, origins).rows_named(family, instance.name):
+        row.deactivate()
     blocks: list[Block] = [Heading(f"{instance.name} without {family}")]
     try:
         outcome = _solve(model, solver, seconds)

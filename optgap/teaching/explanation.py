@@ -1,10 +1,12 @@
 """An explanation as plain text, LaTeX and HTML."""
 
+import re
 from collections.abc import Sequence
 from textwrap import fill
 
 from optgap.compare.document import Block, Formula, Heading, render_document
 from optgap.compare.tables import Table, latex_parts, latex_text, to_text
+from optgap.teaching.notation import INERT
 
 _WIDTH = 100
 
@@ -30,7 +32,9 @@ class Explanation:
                 parts.append(to_text(block))
             elif isinstance(block, Formula):
                 lines = [_wrapped(line, " " * 4) for line in block.text]
-                parts.append("\n".join([_wrapped(f"{block.name}: {block.sentence}", ""), *lines]))
+                parts.append(
+                    "\n".join([_wrapped(f"{block.name}: {block.sentence}".rstrip(), ""), *lines])
+                )
             else:
                 parts.append(fill(str(block), _WIDTH))
         return "\n\n".join(parts)
@@ -42,6 +46,7 @@ class Explanation:
             r"\usepackage[landscape,margin=15mm]{geometry}",
             r"\usepackage{amsmath,booktabs,longtable}",
             r"\providecommand{\lt}{<}\providecommand{\gt}{>}\setlength{\parindent}{0pt}",
+            r"\allowdisplaybreaks",
             r"\begin{document}",
             rf"\section*{{{latex_text(self._title)}}}",
         ]
@@ -52,7 +57,7 @@ class Explanation:
                 parts.append(_latex_table(block))
             elif isinstance(block, Formula):
                 parts.append(rf"\texttt{{{latex_text(block.name)}}} {latex_text(block.sentence)}")
-                lines = " \\\\\n".join(f"& {line}" for line in block.latex)
+                lines = " \\\\\n".join(f"& {_latex_names(line)}" for line in block.latex)
                 parts += [f"\\begin{{align*}}\n{lines}\n\\end{{align*}}"] * bool(lines)
             else:
                 parts.append(f"{latex_text(str(block))}\n")
@@ -60,18 +65,35 @@ class Explanation:
 
     def html(self) -> str:
         """One page that works offline."""
-        return render_document(self._title, self._blocks)
+        return _html_names(render_document(self._title, self._blocks))
 
     def __repr__(self) -> str:
         return self.text()
 
     def _repr_html_(self) -> str:
-        return render_document(self._title, self._blocks, whole=False)
+        return _html_names(render_document(self._title, self._blocks, whole=False))
+
+
+def _latex_names(line: str) -> str:
+    """Escape what is not ASCII, which stands only within users' names."""
+    restored = {INERT + code: code for code in range(128)}
+    return re.sub(r"[^\x00-\x7f]+", lambda run: latex_text(run[0].translate(restored)), line)
+
+
+def _html_names(page: str) -> str:
+    return page.translate({INERT + code: f"&#{max(code, 32)};" for code in range(128)})
 
 
 def _wrapped(line: str, indent: str) -> str:
     more = indent + " " * 4
-    return fill(line, _WIDTH, initial_indent=indent, subsequent_indent=more, break_on_hyphens=False)
+    return fill(
+        line,
+        _WIDTH,
+        initial_indent=indent,
+        subsequent_indent=more,
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
 
 
 def _latex_table(table: Table) -> str:

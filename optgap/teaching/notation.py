@@ -18,7 +18,25 @@ _SIGNS = {
     "not in": r"\notin",
     "and": r"\land",
     "or": r"\lor",
+    "mod": r"\;\textrm{mod}\;",
+    "union": r"\cup",
+    "intersect": r"\cap",
+    "without": r"\setminus",
 }
+_GREEK = dict(
+    zip(
+        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
+        (  # noqa: SIM905
+            "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma "
+            "tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+        ).split(),
+        strict=True,
+    )
+)
+INERT = 0xE000
+"""In a user's name, an ASCII sign is moved up by this much, to where neither LaTeX nor HTML gives
+it a meaning. Each format escapes it in its own way at the end."""
+_LINE = 92
 
 
 class Math(NamedTuple):
@@ -38,13 +56,69 @@ class Math(NamedTuple):
         return fenced("(", self, ")") if self.rank < rank else self
 
 
-def symbol(name: str) -> Math:
+def symbol(text: str) -> Math:
     """A name or a number. Whatever else it holds is dropped from the LaTeX."""
-    name = name.strip("_") or "."
+    name = text.strip("_") or "."
     plain = re.sub(r"[^A-Za-z0-9_.,:' ]", " ", name)
     if len(plain) == 1 or re.fullmatch(r"[\d.]+", plain):
         return Math(name, plain)
     return Math(name, rf"\textit{{{plain.replace('_', '-')}}}")
+
+
+def name(text: str) -> Math:
+    """A user's name, whatever it holds."""
+    stem, primes = text.rstrip("'"), "'" * (len(text) - len(text.rstrip("'")))
+    if stem in _GREEK or re.fullmatch("[A-Za-z]", stem):
+        head = f"\\{_GREEK[stem]} " if stem in _GREEK else stem
+        return Math(text, f"{{{head}{primes}}}" if primes else head)
+    return Math(text, rf"\textit{{{_inert(text)}}}")
+
+
+def literal(value: object) -> Math:
+    """A number, or a label in quotes."""
+    if isinstance(value, bool) or not hasattr(value, "__float__"):
+        text = f"'{value}'" if isinstance(value, str) else str(value).lower()
+        return Math(text, rf"\textrm{{{_inert(text)}}}")
+    number = float(value)
+    text = f"{number:.15g}" if number else "0"
+    latex = re.sub(r"e\+?(-?)0*(\d+)", r" \\cdot 10^{\1\2}", text).replace("inf", r"\infty")
+    return Math(text, latex, SUM if number < 0 else PRODUCT if "e" in text else ATOM)
+
+
+def _inert(text: str) -> str:
+    return re.sub(r"[^A-Za-z0-9.\x80-\U0010ffff]", lambda sign: chr(INERT + ord(sign[0])), text)
+
+
+def broken(pieces: Sequence[Math]) -> list[Math]:
+    """A long formula as lines, broken between these pieces."""
+    lines: list[Math] = []
+    for piece in (piece.whole() for piece in pieces):
+        if lines and len(lines[-1].text) + len(piece.text) < _LINE:
+            last = lines.pop()
+            lines.append(Math(f"{last.text} {piece.text}", f"{last.latex} {piece.latex}"))
+        else:
+            lines.append(
+                Math("    " * bool(lines) + piece.text, r"\quad " * bool(lines) + piece.latex)
+            )
+    return lines
+
+
+def signed(sign: str, piece: Math) -> Math:
+    """A piece with the sign that comes before it."""
+    piece = piece.whole()
+    return Math(f"{sign} {piece.text}", f"{_SIGNS.get(sign, sign)} {piece.latex}", RELATION)
+
+
+def power(base: Math, exponent: Math) -> Math:
+    """A power."""
+    base, text = base.whole(ATOM), exponent.whole(ATOM).text
+    return Math(f"{base.text}^{text}", f"{{{base.latex}}}^{{{exponent.whole().latex}}}", PRODUCT)
+
+
+def braced(inner: Math) -> Math:
+    """A set."""
+    inner = inner.whole()
+    return Math(f"{{{inner.text}}}", rf"\left\{{ {inner.latex} \right\}}")
 
 
 def words(text: str) -> Math:
@@ -84,13 +158,15 @@ def applied(function: Math, arguments: Sequence[Math]) -> Math:
     return Math(function.text + inner.text, function.latex + inner.latex)
 
 
-def big(name: str, ranges: Sequence[Math], body: Math) -> Math:
+def big(operator: str, ranges: Sequence[Math], body: Math) -> Math:
     """A `sum`, `min` or `max` over some ranges."""
     body, ranges = body.whole(BIG), [part.whole() for part in ranges]
     under = "; ".join(part.text for part in ranges)
     lines = [part.latex for part in ranges]
     stacked = lines[0] if len(lines) == 1 else r"\substack{" + r" \\ ".join(lines) + "}"
-    head = (f"{name}({under})", rf"\{name}_{{{stacked}}}") if ranges else (name, f"\\{name}")
+    head = (operator, f"\\{operator}")
+    if ranges:
+        head = f"{operator}({under})", rf"\{operator}_{{{stacked}}}"
     return Math(f"{head[0]} {body.text}", f"{head[1]} {body.latex}", BIG)
 
 

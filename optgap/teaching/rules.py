@@ -9,6 +9,7 @@ from typing import Any
 from optgap.formulations.devices import Linearised
 from optgap.teaching import notation as n
 from optgap.teaching.notation import Math
+from optgap.teaching.terms import UnreadableError
 
 _MODEL = {"m", "model", "_"}
 _CONTEXT = _MODEL | {"net", "terms", "works", "hall", "line", "data", "plant", "families", "pyo"}
@@ -32,10 +33,6 @@ _SIGNS: dict[type, tuple[str, int]] = {
     ast.And: ("and", n.RELATION),
     ast.Or: ("or", n.RELATION),
 }
-
-
-class UnreadableError(Exception):
-    """The function is more than a formula."""
 
 
 class Rule:
