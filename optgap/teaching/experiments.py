@@ -44,7 +44,8 @@ def side_by_side(instance: Instance, seconds: float) -> list[Block]:
     for name, part in reversed(list(problem.formulations.items())):
         model, bound = build_model(resolve(part.target), instance), math.nan
         variables = list(model.component_data_objects(pyo.Var))
-        sizes = len(variables), sum(v.is_binary() for v in variables), model.nconstraints()
+        binaries = sum(v.is_binary() or (v.is_integer() and v.bounds == (0, 1)) for v in variables)
+        sizes = len(variables), binaries, model.nconstraints()
         if part.linear and (lp := _solve(model, "highs", seconds, relax=True)).bound > -math.inf:
             bound = lp.bound
         root_gap = wording.percent(gap(sign * best, bound, best))

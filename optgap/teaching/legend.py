@@ -138,6 +138,8 @@ def _domain(variables: Sequence[Any]) -> str:
 def _members(value: Any) -> str:
     if getattr(value, "is_indexed", bool)():
         return counted(len(value), "set")
+    if not getattr(value, "isfinite", lambda: True)():
+        return ""
     members = list(value)
     if len(members) > 3 and all(type(member) is int for member in members):
         low, high = min(members), max(members)
@@ -151,11 +153,15 @@ def _size(value: Any) -> str:
     if is_function(value):
         return "a function"
     if hasattr(value, "ctype"):
-        return counted(len(value), "value") if value.is_indexed() else _size(value.value)
+        return (
+            counted(len(value), "value")
+            if value.is_indexed()
+            else _size(pyo.value(value, exception=False))
+        )
     if isinstance(value, str) or not isinstance(value, Collection):
         return n.literal(value).text if np.isscalar(value) or value is None else ""
     if not isinstance(value, Mapping):
         with suppress(ValueError):
-            if len(shape := np.shape(list(value))) > 1:
+            if len(shape := getattr(value, "shape", None) or np.shape(list(value))) > 1:
                 return " x ".join(map(str, shape)) + " values"
     return counted(len(value), "value")

@@ -84,15 +84,15 @@ def recording() -> Iterator[Origins]:
     def made(component: Any, **options: Any) -> None:
         initialise(component, **options)
         frame = sys._getframe(1)
-        while frame.f_back and frame.f_globals.get("__name__", "").startswith("pyomo."):
+        while frame.f_back and _is_pyomos(frame):
             frame = frame.f_back
         if threading.get_ident() == thread:
             origins.made[id(component)] = component, origins.site(frame)
 
     def added(rows: Any, expr: Any) -> Any:
-        row = add(rows, expr)
-        if threading.get_ident() == thread:
-            origins.added[id(row)] = row, origins.site(sys._getframe(1))
+        row, frame = add(rows, expr), sys._getframe(1)
+        if threading.get_ident() == thread and not _is_pyomos(frame):
+            origins.added[id(row)] = row, origins.site(frame)
         return row
 
     with _ONE_AT_A_TIME:
@@ -102,6 +102,10 @@ def recording() -> Iterator[Origins]:
             yield origins
         finally:
             Component.__init__, pyo.ConstraintList.add = initialise, add
+
+
+def _is_pyomos(frame: FrameType) -> bool:
+    return frame.f_globals.get("__name__", "").startswith("pyomo.")
 
 
 def syntax_of(code: CodeType) -> Function:

@@ -81,7 +81,10 @@ class Symbols:
         if t.SYMBOL + name in self.known:
             return not same(self.known[t.SYMBOL + name].value, value)
         component = self.model.component(name)
-        return component is not None and component is not value
+        unnamed_in_formulas = None, pyo.Constraint, pyo.Objective, pyo.SOSConstraint
+        return (
+            component is not value and getattr(component, "ctype", None) not in unnamed_in_formulas
+        )
 
     def sample(self, term: Term) -> Any:
         """A value of the kind that a term has, or None."""
@@ -128,8 +131,9 @@ def same(a: Any, b: Any) -> bool:
 
 
 def is_function(value: Any) -> bool:
-    """Pyomo's objects can be called too."""
-    return callable(value) and (isinstance(value, type) or not hasattr(value, "is_component_type"))
+    """Pyomo's objects, and the indexers of pandas, can be called too."""
+    other = hasattr(value, "is_component_type") or hasattr(value, "__getitem__")
+    return isinstance(value, type) or (callable(value) and not other)
 
 
 def is_table(value: Any) -> bool:

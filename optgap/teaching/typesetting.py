@@ -235,7 +235,7 @@ def _known(function: str, arguments: Sequence[Term]) -> Math:
 
 
 def _reference(term: Term) -> Math:
-    """`jobs[j].due[k]` is `jobs.due[j,k]`, and where `job` is an index, `job.due` is `due[job]`."""
+    """One name with one subscript: `jobs[j].due[k]` is `jobs.due[j,k]`."""
     fields: list[str] = []
     keys: list[Term] = []
     while isinstance(term, ast.Attribute | ast.Subscript):
@@ -244,10 +244,10 @@ def _reference(term: Term) -> Math:
         else:
             keys = [*_flat(term.slice), *keys]
         term = term.value
-    if isinstance(term, ast.Name) and (term.id.startswith(t.SYMBOL) or not fields):
+    if isinstance(term, ast.Name):
         head = n.name(".".join([term.id.removeprefix(t.SYMBOL), *fields]))
     elif fields:
-        head, keys = n.name(".".join(fields)), [term, *keys]
+        raise UnreadableError
     else:
         head = number(term).whole(n.ATOM)
     return head._replace(indices=tuple(number(key) for key in keys))
