@@ -3,6 +3,7 @@
 Comments, the places of lines and the rest of its file do not count. Where in doubt, more does.
 """
 
+import dis
 import functools
 import hashlib
 import inspect
@@ -18,6 +19,9 @@ from optgap.users.sources import Source
 
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+|optgap_user_[0-9a-f]{20}")
 _MAX_DEPTH = 60
+_GLOBAL = {"LOAD_GLOBAL", "LOAD_NAME"}
+_INDIRECT = {"globals", "eval", "exec"}
+"""Code that calls these may use any name of its file."""
 
 
 def fingerprint(thing: Any, source: Source | None) -> str:
@@ -66,7 +70,10 @@ class _Walk:
 
     def _function(self, function: FunctionType) -> list[Any]:
         names = list(dict.fromkeys(_names(function.__code__)))
-        found = [function.__globals__[name] for name in names if name in function.__globals__]
+        loaded = dict.fromkeys(_names(function.__code__, _GLOBAL))
+        if not _INDIRECT.isdisjoint(loaded):
+            loaded = dict.fromkeys(name for name in function.__globals__ if name[:2] != "__")
+        found = [function.__globals__[name] for name in loaded if name in function.__globals__]
         for cell in function.__closure__ or ():
             found += [cell.cell_contents] if "empty" not in repr(cell)[-7:] else []
         for module in (item for item in found if isinstance(item, ModuleType)):
@@ -82,10 +89,14 @@ class _Walk:
         return [function.__code__, function.__defaults__, function.__kwdefaults__, *found]
 
 
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
+def _names(code: CodeType, operations: Set[str] = frozenset()) -> Iterator[str]:
+    """All the names that the code uses, attributes too, or those of some operations."""
+    if operations:
+        yield from (step.argval for step in dis.get_instructions(code) if step.opname in operations)
+    else:
+        yield from code.co_names
     for constant in code.co_consts:
-        yield from _names(constant) if isinstance(constant, CodeType) else ()
+        yield from _names(constant, operations) if isinstance(constant, CodeType) else ()
 
 
 def _class(kind: type) -> list[Any]:

@@ -45,6 +45,8 @@ def _families(model: Model) -> dict[str, Any]:
 def _named(model: Model, name: str) -> Any:
     namesakes = getattr(model, "pulp_names", {}).get(name, ())
     if len(namesakes) > 1:
+        if name in _families(model):
+            return _families(model)[name]
         raise InputError(f"{len(namesakes)} of the model's variables have the name '{name}'")
     try:
         found = namesakes[0] if namesakes else _families(model).get(name)
