@@ -20,6 +20,12 @@ CASES = Path(__file__).parent / "cases"
 EXAMPLES = Path(__file__).parents[1] / "examples"
 COMMAND = [sys.executable, "-m", "optgap"]
 
+EXAMPLE_PROBLEMS = {
+    name: problems().pop(name)
+    for file in ("flow_shop.py", "facility.py", "projects.py")
+    for name in [optgap.register(EXAMPLES / file)]
+}
+
 TINY_SEEDS = range(int(os.environ.get("OPTGAP_TEST_INSTANCES", "25")))
 """Raise it for a deeper comparison with enumeration."""
 

@@ -1,30 +1,43 @@
-"""What every registered problem, method and solver must do."""
+"""What every problem, ours or an example, and each of its methods and solvers must do."""
 
 import math
 from importlib.util import find_spec
 
 import pytest
-from support import TINY_SEEDS, case, cases, close, oracle, tiny
+from support import EXAMPLE_PROBLEMS, TINY_SEEDS, case, cases, close, oracle, tiny
 
 import optgap
 from optgap.bounds.compute import LP_RELAXATION, compute
 from optgap.formulations.base import solve_formulation
 from optgap.heuristics import driver
-from optgap.registry import problems, resolve
+from optgap.registry import FunctionPart, problems, resolve
 from optgap.run import Bound, Incumbent, Refused, Run
 from optgap.runner.methods import method_names
 from optgap.solvers.highs import to_highs
 from optgap.solvers.matrix import to_matrix
 
-PROBLEMS = [name for name, problem in problems().items() if problem.demo]
-MODELS = [(p, m) for p in PROBLEMS for m in method_names(problems()[p]) if ":" in m]
-HEURISTICS = [(p, name) for p in PROBLEMS for name in problems()[p].heuristics]
-GENERATORS = [(p, name) for p in PROBLEMS for name in problems()[p].generators]
+ALL = {name: problem for name, problem in problems().items() if problem.demo} | EXAMPLE_PROBLEMS
+PROBLEMS = [name for name in ALL if name not in EXAMPLE_PROBLEMS]
+MODELS = [(p, m) for p in ALL for m in method_names(ALL[p]) if ":" in m]
+HEURISTICS = [(p, name) for p in ALL for name in ALL[p].heuristics]
+SEARCHES = [(p, m) for p, m in HEURISTICS if not isinstance(ALL[p].heuristics[m], FunctionPart)]
+GENERATORS = [(p, name) for p in ALL for name in ALL[p].generators]
+
+
+def seeds(problem, times=1):
+    """An example's methods are the same code for every problem, and need fewer."""
+    return TINY_SEEDS[:8] if problem in EXAMPLE_PROBLEMS else range(times * len(TINY_SEEDS))
+
+
+def medium(problem):
+    demo = ALL[problem].demo
+    return optgap.generate(problem, **(demo.generated[-1] if demo else {}))
 
 
 def assert_consistent(result, optimum):
     """Nothing that the run says contradicts the optimum."""
     assert result.status in ("optimal", "feasible", "no-solution"), result
+    result, optimum = result.as_minimum(), optimum if result.sense == "min" else -optimum
     assert result.objective is None or result.objective >= optimum - 1e-6 * max(1, abs(optimum))
     for bound in [result.lower_bound, *(point.lower_bound for point in result.trace)]:
         assert bound is None or bound <= optimum + 1e-6 * max(1, abs(optimum)), result
@@ -72,7 +85,7 @@ def test_heuristic_comes_within_a_thousandth_of_the_known_optimum(problem, name)
     assert result.objective <= 1.001 * answer["optimum"]
 
 
-@pytest.mark.parametrize(("problem", "method"), MODELS)
+@pytest.mark.parametrize(("problem", "method"), [pair for pair in MODELS if pair[0] in PROBLEMS])
 def test_no_model_contradicts_a_known_optimum(problem, method):
     for _, name in cases(problem):
         instance, answer = case(problem, name)
@@ -81,7 +94,7 @@ def test_no_model_contradicts_a_known_optimum(problem, method):
 
 @pytest.mark.parametrize(("problem", "method"), MODELS)
 def test_model_agrees_with_enumeration(problem, method):
-    for seed in TINY_SEEDS:
+    for seed in seeds(problem):
         instance, optimum = tiny(problem, seed)
         result = optgap.solve(instance, method, time_limit=60)
         assert_proves(result, optimum)
@@ -89,18 +102,18 @@ def test_model_agrees_with_enumeration(problem, method):
             assert_front(result, oracle(problem).front(instance))
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", ALL)
 def test_exact_agrees_with_enumeration(problem):
     for seed in TINY_SEEDS[::3]:
         instance, optimum = tiny(problem, seed)
         assert_proves(optgap.solve(instance, "exact", time_limit=3), optimum)
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", [*PROBLEMS, "flow-shop"])
 def test_a_poor_start_is_taken_up_and_cuts_off_no_optimum(problem):
     entry = problems()[problem]
     formulation = resolve(next(iter(entry.formulations.values())).target)
-    for seed in TINY_SEEDS:
+    for seed in seeds(problem):
         instance, optimum = tiny(problem, seed)
         start = optgap.solve(instance, list(entry.heuristics)[-1], evaluations=1, seed=seed)
         if not start.valid:
@@ -129,12 +142,13 @@ def formulation_completed(formulation, instance, model):
     return formulation.decode(instance, model)
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", ALL)
 def test_no_valid_bound_passes_the_optimum(problem):
     known = [(i, answer["optimum"]) for i, answer in (case(*c) for c in cases(problem))]
     parts = {**problems()[problem].bounds, "lp-relaxation": LP_RELAXATION}
     seen = set()
-    for instance, optimum in known + [tiny(problem, seed) for seed in range(3 * len(TINY_SEEDS))]:
+    for instance, optimum in known + [tiny(problem, seed) for seed in seeds(problem, 3)]:
+        optimum *= ALL[problem].sign(instance)
         for name, part in parts.items():
             events = []
             run = Run(instance, 0, 0.5, None, events.append)
@@ -168,8 +182,8 @@ def test_prover_finds_and_proves_the_optimum_from_a_poor_start(problem, monkeypa
 
 @pytest.mark.parametrize(("problem", "method"), HEURISTICS)
 def test_heuristic_is_valid_on_every_tiny_instance(problem, method):
-    strongest = method == next(iter(problems()[problem].heuristics))
-    for seed in range(3 * len(TINY_SEEDS)):
+    strongest = (problem, method) == next(pair for pair in SEARCHES if pair[0] == problem)
+    for seed in seeds(problem, 3):
         instance, optimum = tiny(problem, seed)
         result = optgap.solve(instance, method, evaluations=20_000 if strongest else 1000)
         if optimum == math.inf:
@@ -180,9 +194,9 @@ def test_heuristic_is_valid_on_every_tiny_instance(problem, method):
             assert_consistent(result, optimum)
 
 
-@pytest.mark.parametrize(("problem", "method"), HEURISTICS)
+@pytest.mark.parametrize(("problem", "method"), SEARCHES)
 def test_seed_and_evaluations_fix_the_result_however_it_is_sliced(problem, method, monkeypatch):
-    instance = optgap.generate(problem, **problems()[problem].demo.generated[-1])
+    instance = medium(problem)
 
     def outcome(seed, evaluations):
         result = optgap.solve(instance, method, seed=seed, evaluations=evaluations)
@@ -196,16 +210,16 @@ def test_seed_and_evaluations_fix_the_result_however_it_is_sliced(problem, metho
     assert outcome(1, 20_011) == first
 
 
-@pytest.mark.parametrize(("problem", "method"), HEURISTICS)
+@pytest.mark.parametrize(("problem", "method"), SEARCHES)
 def test_trace_falls_to_the_result(problem, method):
-    instance = optgap.generate(problem, **problems()[problem].demo.generated[-1])
+    instance = medium(problem)
     events = []
     heuristic = resolve(problems()[problem].heuristics[method].target)
     run = Run(instance, 0, None, 5000, events.append)
     heuristic(instance, run)
     costs = [event.objective for event in events if isinstance(event, Incumbent)]
     assert costs == close(sorted(costs, reverse=True))
-    assert costs[-1] == optgap.check(instance, run.best).objective
+    assert costs[-1] == run.sign * optgap.check(instance, run.best).objective
 
 
 @pytest.mark.parametrize(("problem", "generator"), GENERATORS)
@@ -215,12 +229,13 @@ def test_generator_is_seeded_and_gives_solvable_instances(problem, generator, tm
     assert optgap.load(other, name=first.name) != first
     optgap.save(first, tmp_path / "instance.json")
     assert optgap.load(tmp_path / "instance.json") == first
-    assert optgap.solve(first, evaluations=20_000).valid
+    method = "heuristic" if ALL[problem].heuristics else "exact"
+    assert optgap.solve(first, method, evaluations=20_000).valid
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_size_estimate_is_of_the_right_order(problem):
-    instance = optgap.generate(problem, **problems()[problem].demo.generated[-1])
+    instance = medium(problem)
     for name, part in problems()[problem].formulations.items():
         formulation = resolve(part.target)
         if part.linear and formulation.size(instance) < 1e6:
@@ -228,7 +243,7 @@ def test_size_estimate_is_of_the_right_order(problem):
             assert terms / 4 < formulation.size(instance) < terms * 4, name
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", [name for name in ALL if ALL[name].figure])
 def test_figure_of_any_solution_can_be_saved(problem, tmp_path):
     for seed in range(4):
         instance, _ = tiny(problem, seed)
