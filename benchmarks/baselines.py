@@ -12,7 +12,7 @@ import numpy as np
 from common import Options, above, public_set, show, solve
 
 import optgap
-from optgap.compare.environment import environment
+from optgap.compare.running.environment import environment
 from optgap.registry import get_problem
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "flow_shop.py"

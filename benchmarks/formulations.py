@@ -5,7 +5,7 @@ from typing import Any
 from common import Options, show, side_by_side, solve
 
 import optgap
-from optgap.compare.metrics import shifted_geometric_mean
+from optgap.compare.analysis.metrics import shifted_geometric_mean
 
 _SHOP = {"jobs": 5, "machines": 4, "vehicles": 2}
 SIZES = {

@@ -6,7 +6,7 @@ import numpy as np
 from common import Options, above, bench_files, show, side_by_side, solve
 
 import optgap
-from optgap.compare.fronts import measure, points_of
+from optgap.compare.analysis.fronts import measure, points_of
 from optgap.front import nondominated
 from optgap.problems.parameters import defaults
 from optgap.registry import get_problem, resolve

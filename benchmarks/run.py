@@ -6,7 +6,7 @@ from pathlib import Path
 
 from common import INSTANCES
 
-from optgap.compare.environment import environment
+from optgap.compare.running.environment import environment
 
 NAMES = ("public_sets", "open_gaps", "own_files", "proofs", "formulations", "speed", "overheads")
 

@@ -25,8 +25,8 @@ if TYPE_CHECKING:
     from optgap.api.studies import demo as demo
     from optgap.api.studies import report as report
     from optgap.api.tuning import tune as tune
-    from optgap.compare.study import Study as Study
-    from optgap.compare.tuning_page import Tuning as Tuning
+    from optgap.compare.rendering.study import Study as Study
+    from optgap.compare.tuning.page import Tuning as Tuning
     from optgap.define import define_problem as define_problem
     from optgap.errors import InputError as InputError
     from optgap.errors import InputWarning as InputWarning

@@ -125,7 +125,7 @@ def test_a_command_imports_only_what_it_needs(code, unwanted):
 
 
 def test_every_public_name_exists_and_compare_stays_a_function():
-    import optgap.compare.report
+    import optgap.compare.rendering.report
 
     assert all(getattr(optgap, name) for name in optgap.__all__)
     assert callable(optgap.compare)

@@ -10,9 +10,9 @@ import pytest
 
 import optgap
 from optgap.api.studies import make_design
-from optgap.compare.imports import read_imports
-from optgap.compare.plan import make_plan
-from optgap.compare.store import Folder
+from optgap.compare.running.imports import read_imports
+from optgap.compare.running.plan import make_plan
+from optgap.compare.running.store import Folder
 from optgap.data.load import load_instances, load_solution
 from optgap.data.reference import Published, read_reference
 

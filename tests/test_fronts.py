@@ -10,7 +10,7 @@ import pytest
 from support import case, close
 
 import optgap
-from optgap.compare.fronts import INDICATORS, bound_set, measure
+from optgap.compare.analysis.fronts import INDICATORS, bound_set, measure
 from optgap.front import Floor, first_opening, is_proven, nondominated
 from optgap.heuristics.jit import entry
 from optgap.heuristics.ranking import new_ranking, rank_and_crowd

@@ -12,8 +12,8 @@ import pytest
 from support import CASES, EXAMPLES, close, run_cli, stamps
 
 import optgap
-from optgap.compare.study_file import read_study
-from optgap.compare.tables import Table, to_latex, to_markdown
+from optgap.compare.rendering.tables import Table, to_latex, to_markdown
+from optgap.compare.running.study_file import read_study
 
 QUIET = {"workers": 1, "progress": False}
 NAMES = ["<script>", "a_b & 50%", "=1+1", "[x]^{\\y}~#$", "Müller خط"]

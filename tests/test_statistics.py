@@ -9,10 +9,10 @@ import pytest
 from scipy import stats
 from support import close
 
-from optgap.compare import statistics
-from optgap.compare.analysis_plots import cliques
-from optgap.compare.designs import orthogonal_array
-from optgap.compare.metrics import primal_integral, time_to_target
+from optgap.compare.analysis import statistics
+from optgap.compare.analysis.metrics import primal_integral, time_to_target
+from optgap.compare.rendering.plots import cliques
+from optgap.compare.tuning.designs import orthogonal_array
 
 
 def test_primal_integral_by_hand():

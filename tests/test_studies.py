@@ -11,9 +11,9 @@ import pytest
 from support import COMMAND, close, has_ended, run_cli, stamps, wait_until
 
 import optgap
-from optgap.compare.frames import RUN_COLUMNS
-from optgap.compare.metrics import gap, shifted_geometric_mean
-from optgap.compare.store import Folder
+from optgap.compare.analysis.frames import RUN_COLUMNS
+from optgap.compare.analysis.metrics import gap, shifted_geometric_mean
+from optgap.compare.running.store import Folder
 
 QUICK = {"evaluations": 300, "workers": 1, "progress": False}
 

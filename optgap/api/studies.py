@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from optgap.api.single import FilePath, generate
-from optgap.compare.environment import available_cores
-from optgap.compare.execute import execute_plan, forecast, unfinished
-from optgap.compare.imports import read_imports
-from optgap.compare.plan import Design, Entrant, Subject, make_plan
-from optgap.compare.report import build_report
-from optgap.compare.store import Folder
-from optgap.compare.study import Study
-from optgap.compare.study_file import read_study
+from optgap.compare.rendering.report import build_report
+from optgap.compare.rendering.study import Study
+from optgap.compare.running.environment import available_cores
+from optgap.compare.running.execute import execute_plan, forecast, unfinished
+from optgap.compare.running.imports import read_imports
+from optgap.compare.running.plan import Design, Entrant, Subject, make_plan
+from optgap.compare.running.store import Folder
+from optgap.compare.running.study_file import read_study
 from optgap.data.load import InstanceSource, is_model, load_instances
 from optgap.data.reference import read_reference
 from optgap.errors import InputError

@@ -10,10 +10,10 @@ import pandas as pd
 
 from optgap.api.single import FilePath
 from optgap.api.studies import Instances, count_workers, make_design, run_design
-from optgap.compare.plan import Entrant
-from optgap.compare.store import Folder
-from optgap.compare.tuning import DESIGNS, Span, Trials, by_design, by_optuna, split
-from optgap.compare.tuning_page import Tuning, write_tuning
+from optgap.compare.running.plan import Entrant
+from optgap.compare.running.store import Folder
+from optgap.compare.tuning.page import Tuning, write_tuning
+from optgap.compare.tuning.search import DESIGNS, Span, Trials, by_design, by_optuna, split
 from optgap.errors import InputError, suggest
 from optgap.runner.methods import with_parameters
 from optgap.runner.pool import Pool

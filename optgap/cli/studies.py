@@ -152,7 +152,7 @@ def reproduce(
 
 
 def _levels(text: str) -> tuple[str, Any]:
-    from optgap.compare.tuning import Span
+    from optgap.compare.tuning.search import Span
     from optgap.runner.methods import parse_value
 
     name, _, levels = (part.strip() for part in text.partition("="))

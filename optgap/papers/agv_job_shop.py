@@ -1,8 +1,8 @@
 """Sajadi, Ayough and Seyed Esfahani (2016): the example, its bounds, and the fleet's size."""
 
 from optgap.api.single import bound, generate, load
-from optgap.compare import wording
-from optgap.compare.tables import Table
+from optgap.compare.rendering import wording
+from optgap.compare.rendering.tables import Table
 from optgap.papers.findings import Findings, Row
 from optgap.papers.lab import Lab
 

@@ -1,9 +1,9 @@
 """Asgharpour and Javadian (2003): the GA against the optimum, and populations 100 and 200."""
 
 from optgap.api.single import generate
-from optgap.compare import wording
-from optgap.compare.metrics import gap
-from optgap.compare.tables import Table
+from optgap.compare.analysis.metrics import gap
+from optgap.compare.rendering import wording
+from optgap.compare.rendering.tables import Table
 from optgap.papers.findings import Findings
 from optgap.papers.lab import Lab
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from optgap.api.single import generate
-from optgap.compare import wording
-from optgap.compare.fronts import INDICATORS, measure, points_of
-from optgap.compare.tables import Table
+from optgap.compare.analysis.fronts import INDICATORS, measure, points_of
+from optgap.compare.rendering import wording
+from optgap.compare.rendering.tables import Table
 from optgap.front import nondominated
 from optgap.papers.findings import Claim, Findings, Row
 from optgap.papers.lab import Lab

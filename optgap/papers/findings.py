@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from optgap.compare.document import Block
-from optgap.compare.statistics import LEVEL, MIN_INSTANCES, holm, signed_rank
+from optgap.compare.analysis.statistics import LEVEL, MIN_INSTANCES, holm, signed_rank
+from optgap.compare.rendering.document import Block
 
 REPRODUCED, IMPROVED, CONTRADICTED = "reproduced", "improved", "contradicted by a bound"
 NOT_COMPARABLE, NOT_REPRODUCED = "not comparable", "not reproduced"

@@ -4,8 +4,8 @@ from itertools import permutations
 from typing import Any
 
 from optgap.api.single import check, generate, load
-from optgap.compare import wording
-from optgap.compare.tables import Table
+from optgap.compare.rendering import wording
+from optgap.compare.rendering.tables import Table
 from optgap.papers.findings import Findings, Row
 from optgap.papers.lab import Lab
 

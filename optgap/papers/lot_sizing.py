@@ -1,7 +1,7 @@
 """Fallah Sanami, Ramezanian and Shafiei Nikabadi (2016): table 1, the tile case and its sweep."""
 
 from optgap.api.single import generate, load
-from optgap.compare.study_file import scale
+from optgap.compare.running.study_file import scale
 from optgap.papers.findings import Findings
 from optgap.papers.lab import Lab
 from optgap.problems.base import Instance

@@ -8,9 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from optgap.api.single import FilePath
-from optgap.compare import wording
-from optgap.compare.document import Block, Heading, render_document
-from optgap.compare.tables import Table, write_csv
+from optgap.compare.rendering import wording
+from optgap.compare.rendering.document import Block, Heading, render_document
+from optgap.compare.rendering.tables import Table, write_csv
 from optgap.data.files import write_atomically
 from optgap.errors import InputError, suggest
 from optgap.papers.findings import Findings, Reproduction, judge_claims

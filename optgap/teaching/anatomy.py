@@ -6,8 +6,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from optgap.compare.document import Block, Formula, Heading
-from optgap.compare.tables import Table
+from optgap.compare.rendering.document import Block, Formula, Heading
+from optgap.compare.rendering.tables import Table
 from optgap.formulations.export import build_model
 from optgap.problems.base import Instance
 from optgap.registry import Problem, resolve

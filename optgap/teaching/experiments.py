@@ -7,10 +7,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from optgap.compare import wording
-from optgap.compare.document import Block, Heading
-from optgap.compare.metrics import gap
-from optgap.compare.tables import Table
+from optgap.compare.analysis.metrics import gap
+from optgap.compare.rendering import wording
+from optgap.compare.rendering.document import Block, Heading
+from optgap.compare.rendering.tables import Table
 from optgap.data.load import load_solution
 from optgap.errors import InputError, MethodError
 from optgap.formulations.base import Formulation

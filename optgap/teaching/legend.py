@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from optgap.compare.tables import Table
+from optgap.compare.rendering.tables import Table
 from optgap.teaching import notation as n
 from optgap.teaching import terms as t
 from optgap.teaching import typesetting

@@ -10,7 +10,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from optgap.compare.document import Block, Formula
+from optgap.compare.rendering.document import Block, Formula
 from optgap.formulations.base import Formulation
 from optgap.formulations.export import build_model
 from optgap.problems.base import Instance

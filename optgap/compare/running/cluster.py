@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from optgap.compare.environment import environment
+from optgap.compare.running.environment import environment
 from optgap.errors import InputError
 from optgap.registry import require_extra
 from optgap.runner.interrupts import ATTEMPTS, warn_of_interrupt

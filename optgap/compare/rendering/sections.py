@@ -6,10 +6,15 @@ from dataclasses import dataclass, field
 import pandas as pd
 from matplotlib.figure import Figure
 
-from optgap.compare import analysis_plots as plots
-from optgap.compare import wording
-from optgap.compare.metrics import TARGET
-from optgap.compare.statistics import LEVEL, MIN_INSTANCES, Ranking, pairwise_tests, rank_methods
+from optgap.compare.analysis.metrics import TARGET
+from optgap.compare.analysis.statistics import (
+    LEVEL,
+    MIN_INSTANCES,
+    Ranking,
+    pairwise_tests,
+    rank_methods,
+)
+from optgap.compare.rendering import plots, wording
 from optgap.errors import count
 
 _MAX_METHODS = 24

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from optgap.compare.statistics import Ranking, performance_ratios
+from optgap.compare.analysis.statistics import Ranking, performance_ratios
 from optgap.figures.style import INK, legend, new_figure, shorten
 
 _MAX_PANELS = 6

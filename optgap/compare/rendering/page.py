@@ -6,18 +6,18 @@ from typing import Any
 
 import pandas as pd
 
-from optgap.compare import wording
-from optgap.compare.analysis import analyse
-from optgap.compare.convergence import convergence
-from optgap.compare.crosscheck import Bracket
-from optgap.compare.document import Gallery, templates
-from optgap.compare.evidence import Case, Evidence, describe_hardware
-from optgap.compare.frames import Judged
-from optgap.compare.front_plot import front_plot
-from optgap.compare.fronts import REFERENCE_POINT, summarise
-from optgap.compare.metrics import TIME_SHIFT
-from optgap.compare.paper_tables import tests_table
-from optgap.compare.study import Study
+from optgap.compare.analysis.crosscheck import Bracket
+from optgap.compare.analysis.evidence import Case, Evidence, describe_hardware
+from optgap.compare.analysis.frames import Judged
+from optgap.compare.analysis.fronts import REFERENCE_POINT, summarise
+from optgap.compare.analysis.metrics import TIME_SHIFT
+from optgap.compare.rendering import wording
+from optgap.compare.rendering.convergence import convergence
+from optgap.compare.rendering.document import Gallery, templates
+from optgap.compare.rendering.front_plot import front_plot
+from optgap.compare.rendering.paper_tables import tests_table
+from optgap.compare.rendering.sections import analyse
+from optgap.compare.rendering.study import Study
 from optgap.data.load import load_solution
 from optgap.errors import InputError, InputWarning, count
 from optgap.figures.style import colour, styled

@@ -7,9 +7,9 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from optgap.compare import wording
-from optgap.compare.crosscheck import Bracket
-from optgap.compare.evidence import Case
+from optgap.compare.analysis.crosscheck import Bracket
+from optgap.compare.analysis.evidence import Case
+from optgap.compare.rendering import wording
 from optgap.figures.style import INK, legend, new_figure, shorten
 from optgap.runner.result import Result
 

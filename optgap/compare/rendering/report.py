@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from optgap.compare import frames, fronts
-from optgap.compare.analysis import tests_frame
-from optgap.compare.crosscheck import cross_check
-from optgap.compare.diagnosis import diagnose
-from optgap.compare.evidence import Evidence, gather
-from optgap.compare.page import render_page
-from optgap.compare.paper_tables import paper_tables
-from optgap.compare.study import Study
-from optgap.compare.tables import to_latex, to_markdown, write_csv
+from optgap.compare.analysis import frames, fronts
+from optgap.compare.analysis.crosscheck import cross_check
+from optgap.compare.analysis.diagnosis import diagnose
+from optgap.compare.analysis.evidence import Evidence, gather
+from optgap.compare.rendering.page import render_page
+from optgap.compare.rendering.paper_tables import paper_tables
+from optgap.compare.rendering.sections import tests_frame
+from optgap.compare.rendering.study import Study
+from optgap.compare.rendering.tables import to_latex, to_markdown, write_csv
 from optgap.data.files import write_atomically
 from optgap.registry import get_problem
 

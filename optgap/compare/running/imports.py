@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from optgap.compare.plan import Plan, Task, digest
+from optgap.compare.running.plan import Plan, Task, digest
 from optgap.data.json_text import looks_like_json, parse_json
 from optgap.data.reference import reference_name
 from optgap.data.solutions import read_solution

@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from optgap import tolerance
-from optgap.compare.evidence import Case
+from optgap.compare.analysis.evidence import Case
 from optgap.front import nondominated, refutes
 from optgap.problems.verdict import number
 from optgap.registry import get_problem

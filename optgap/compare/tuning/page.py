@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from optgap.compare.document import Block, Gallery, Heading, Link, render_document
-from optgap.compare.paper_tables import methods_table, tests_table
-from optgap.compare.statistics import MIN_INSTANCES
-from optgap.compare.study import Study
-from optgap.compare.tables import Table, write_csv
-from optgap.compare.tuning import Span, main_effects
+from optgap.compare.analysis.statistics import MIN_INSTANCES
+from optgap.compare.rendering.document import Block, Gallery, Heading, Link, render_document
+from optgap.compare.rendering.paper_tables import methods_table, tests_table
+from optgap.compare.rendering.study import Study
+from optgap.compare.rendering.tables import Table, write_csv
+from optgap.compare.tuning.search import Span, main_effects
 from optgap.data.files import write_atomically
 from optgap.figures.style import colour, new_figure, shorten, styled
 

@@ -7,9 +7,9 @@ from typing import Any
 from rich import progress as bars
 from rich.console import Console
 
-from optgap.compare.cluster import Cluster
-from optgap.compare.plan import Plan, Task
-from optgap.compare.store import Folder
+from optgap.compare.running.cluster import Cluster
+from optgap.compare.running.plan import Plan, Task
+from optgap.compare.running.store import Folder
 from optgap.errors import InputError, count
 from optgap.run import ClockState, Event
 from optgap.runner.job import Job

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from optgap.compare.plan import MAX_RUNS, Design, Entrant, Subject, seed_list
+from optgap.compare.running.plan import MAX_RUNS, Design, Entrant, Subject, seed_list
 from optgap.data.generate import generate_instance
 from optgap.data.json_text import MAX_DEPTH
 from optgap.data.load import builtin_names, load_among, load_instance, load_instances, split_choice

@@ -6,10 +6,10 @@ from pathlib import Path
 import pandas as pd
 from markupsafe import Markup
 
-from optgap.compare import wording
-from optgap.compare.analysis_plots import gap_bars
-from optgap.compare.document import Block, Picture, render_document
-from optgap.compare.tables import Table, to_text
+from optgap.compare.rendering import wording
+from optgap.compare.rendering.document import Block, Picture, render_document
+from optgap.compare.rendering.plots import gap_bars
+from optgap.compare.rendering.tables import Table, to_text
 from optgap.figures.style import inline_svg, render, styled
 
 

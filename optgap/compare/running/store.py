@@ -12,9 +12,9 @@ from typing import Annotated, Any
 from filelock import FileLock, Timeout
 from pydantic import Field, TypeAdapter, ValidationError
 
-from optgap.compare.environment import environment
-from optgap.compare.plan import Plan, Task, digest, signature, whole_file_key
-from optgap.compare.rerun import write_rerun
+from optgap.compare.running.environment import environment
+from optgap.compare.running.plan import Plan, Task, digest, signature, whole_file_key
+from optgap.compare.running.rerun import write_rerun
 from optgap.data.files import write_atomically
 from optgap.data.json_text import format_json, parse_json
 from optgap.data.load import load_instance

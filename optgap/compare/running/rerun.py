@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from optgap.compare.plan import Plan
+from optgap.compare.running.plan import Plan
 from optgap.data.files import write_atomically
 from optgap.data.reference import format_reference
 from optgap.method import Method

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from optgap.compare.evidence import Case
+from optgap.compare.analysis.evidence import Case
 from optgap.data.load import load_solution
 from optgap.errors import count
 from optgap.registry import get_problem

@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from optgap.compare import metrics
-from optgap.compare.crosscheck import Bracket, Claim
-from optgap.compare.evidence import Case, SavedRun
-from optgap.compare.metrics import gap, shifted_geometric_mean
-from optgap.compare.statistics import bootstrap_interval
+from optgap.compare.analysis import metrics
+from optgap.compare.analysis.crosscheck import Bracket, Claim
+from optgap.compare.analysis.evidence import Case, SavedRun
+from optgap.compare.analysis.metrics import gap, shifted_geometric_mean
+from optgap.compare.analysis.statistics import bootstrap_interval
 
 RUN_COLUMNS = [
     "instance",

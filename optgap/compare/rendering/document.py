@@ -11,7 +11,7 @@ from latex2mathml.converter import convert
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from optgap.compare.tables import Table
+from optgap.compare.rendering.tables import Table
 from optgap.data.files import write_atomically
 from optgap.figures.style import inline_svg, render
 
@@ -57,7 +57,7 @@ Block = str | Heading | Link | Table | Picture | Formula
 def templates() -> Environment:
     """The templates, which escape all that is put into them."""
     return Environment(
-        loader=PackageLoader("optgap.compare"),
+        loader=PackageLoader("optgap.compare.rendering"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from optgap.compare.crosscheck import Bracket
-from optgap.compare.evidence import Case
-from optgap.compare.frames import Judged
+from optgap.compare.analysis.crosscheck import Bracket
+from optgap.compare.analysis.evidence import Case
+from optgap.compare.analysis.frames import Judged
 from optgap.front import Floor, first_opening, floor_at, nondominated
 from optgap.runner.result import Result
 

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from optgap.compare.designs import settings_of
-from optgap.compare.execute import execute_plan
-from optgap.compare.fronts import points_of, volume_shortfall
-from optgap.compare.plan import Design, Entrant, make_plan
-from optgap.compare.store import Folder
+from optgap.compare.analysis.fronts import points_of, volume_shortfall
+from optgap.compare.running.execute import execute_plan
+from optgap.compare.running.plan import Design, Entrant, make_plan
+from optgap.compare.running.store import Folder
+from optgap.compare.tuning.designs import settings_of
 from optgap.errors import InputError
 from optgap.front import nondominated
 from optgap.registry import require_extra

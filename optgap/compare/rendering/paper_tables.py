@@ -4,10 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from optgap.compare import wording as w
-from optgap.compare.fronts import summarise
-from optgap.compare.study import Study
-from optgap.compare.tables import Table
+from optgap.compare.analysis.fronts import summarise
+from optgap.compare.rendering import wording as w
+from optgap.compare.rendering.study import Study
+from optgap.compare.rendering.tables import Table
 
 
 def paper_tables(study: Study) -> list[Table]:

@@ -8,8 +8,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from optgap.compare.plan import digest
-from optgap.compare.store import Folder, Saved
+from optgap.compare.running.plan import digest
+from optgap.compare.running.store import Folder, Saved
 from optgap.data.load import load_solution
 from optgap.data.reference import Published
 from optgap.errors import InputError, count

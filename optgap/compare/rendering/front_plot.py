@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from optgap.compare.crosscheck import Bracket
-from optgap.compare.evidence import Case
-from optgap.compare.fronts import bound_set, floors_of, points_of, with_fronts
+from optgap.compare.analysis.crosscheck import Bracket
+from optgap.compare.analysis.evidence import Case
+from optgap.compare.analysis.fronts import bound_set, floors_of, points_of, with_fronts
 from optgap.figures.front import draw_front
 from optgap.figures.style import legend, new_figure, shorten
 from optgap.runner.result import Result

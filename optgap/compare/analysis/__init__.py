@@ -1,0 +1,1 @@
+"""Reads study folders back, cross-checks them, and works out gaps and statistics."""

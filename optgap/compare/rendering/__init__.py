@@ -1,0 +1,1 @@
+"""Turns an analysed study into its report, tables and figures."""

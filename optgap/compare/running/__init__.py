@@ -1,0 +1,1 @@
+"""Runs a study and stores it: from a design to a folder of checked runs."""

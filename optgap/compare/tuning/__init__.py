@@ -1,0 +1,1 @@
+"""Chooses a method's parameters by running studies."""
