@@ -18,6 +18,7 @@ from optgap.problems.base import Instance, Solution
 from optgap.problems.validation import validate_solution
 from optgap.problems.verdict import ROUNDING, Check, number
 from optgap.registry import get_problem, resolve
+from optgap.stall import Gained, Stall
 from optgap.tolerance import exceeds, meets, no_worse, round_up
 
 SEED_STRIDE = 1_000_003
@@ -105,7 +106,7 @@ class Finished(NamedTuple):
 
 
 Claim = Incumbent | FrontPoint | Proved | Floor | Bound | Withdrawn | Unbounded
-Event = Claim | Refused | Note | Finding | ClockState | Finished
+Event = Claim | Refused | Note | Finding | ClockState | Gained | Finished
 
 
 class Clock:
@@ -169,6 +170,7 @@ class Run:
         emit: Callable[[Event], None],
         first_only: bool = False,
         threads: int = 1,
+        stall: float | None = None,
     ) -> None:
         self.problem = get_problem(instance.problem)
         self.sign = self.problem.sign(instance)
@@ -199,6 +201,9 @@ class Run:
         self._step = instance.objective_step()
         self._deadline = math.inf if time_limit is None else time_limit
         self.clock = Clock(emit)
+        self.stall = Stall(stall, self.clock.seconds, emit)
+        self._gained = self.stall.gained
+        """Of its own stall only: what is a gain `within` need not be one for the whole run."""
 
     def within(self, instance: Instance, emit: Callable[[Event], None]) -> "Run":
         """A run on another instance that shares this one's clock, and its budget."""
@@ -209,11 +214,12 @@ class Run:
             self.evaluations,
             self._deadline,
         )
+        inner.stall = self.stall
         return inner
 
     def time_left(self) -> float:
-        """Seconds until the time limit, never negative."""
-        return max(0.0, self._deadline - self.clock.seconds())
+        """Seconds until the time limit, never negative. A run that has stalled has none."""
+        return max(0.0, self._deadline - self.clock.seconds()) if self.stall.left() else 0.0
 
     def check(self, solution: Solution | Mapping[str, Any]) -> Check:
         """The checker's verdict, without reporting. A malformed solution raises `InputError`."""
@@ -264,14 +270,19 @@ class Run:
         self, solution: Solution, first: float, second: float | None, interim: bool
     ) -> None:
         loses_tie = no_worse(self.upper, first) and not no_worse(second or 0.0, self._second)
+        if not no_worse(self.upper, first):
+            self._gained()
         if no_worse(first, self.upper) and not loses_tie:
             self.best, self.upper, self._second = solution, first, second or 0.0
             self.emit(Incumbent(self.clock.seconds(), first, solution.to_dict(), second))
         if self.wants_front and second is not None and not interim:
             point = FrontPoint((first, second), solution.to_dict())
+            is_new = all(kept.objectives != point.objectives for kept in self.front)
             self.front = with_point(self.front, point)
             if any(kept is point for kept in self.front):
                 self.emit(point)
+                if is_new:
+                    self._gained()
         self._withdraw_refuted()
 
     def report_bound(self, value: float, within: float = math.inf) -> float:

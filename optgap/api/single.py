@@ -66,14 +66,16 @@ def solve(
     evaluations: int | None = None,
     seed: int = 0,
     threads: int = 1,
+    stall: float | None = None,
 ) -> Result:
     """Run one method. The limit is 10 s, unless a heuristic is given `evaluations` alone.
 
     With several `threads` a heuristic runs that many independent searches, and a solver gets them.
+    The run also ends after `stall` seconds without a better solution.
     """
     loaded = load_instance(instance)
     chosen = parse_method(get_problem(loaded.problem), method)
-    job = make_job(loaded, chosen, seed, time_limit, evaluations)
+    job = make_job(loaded, chosen, seed, time_limit, evaluations, stall)
     with compilation_notice() as watch:
         if require_whole("threads", threads, 1) == 1:
             return run_job(job, watch)

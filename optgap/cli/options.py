@@ -25,6 +25,10 @@ Evaluations = Annotated[
     int | None,
     typer.Option(metavar="N", help="A repeatable budget for the built-in heuristics."),
 ]
+Stall = Annotated[
+    float | None,
+    typer.Option(metavar="S", help="End a run after this many seconds without a better solution."),
+]
 Seed = Annotated[int, typer.Option(metavar="N", help="The random seed.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 

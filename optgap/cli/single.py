@@ -14,6 +14,7 @@ from optgap.cli.options import (
     InstanceName,
     Plugins,
     Seed,
+    Stall,
     TimeLimit,
     settings,
     show,
@@ -34,6 +35,7 @@ def solve(
     ] = "heuristic",
     time_limit: TimeLimit = None,
     evaluations: Evaluations = None,
+    stall: Stall = None,
     seed: Seed = 0,
     threads: Annotated[
         int, typer.Option(metavar="N", help="Independent searches, or the solver's threads.")
@@ -61,6 +63,7 @@ def solve(
             evaluations=evaluations,
             seed=seed,
             threads=threads,
+            stall=stall,
         )
     except InterruptedRun as interrupt:
         show(interrupt.result, as_json)

@@ -94,6 +94,7 @@ def solve_formulation(
             on_bound=on_bound,
             on_note=run.note,
             any_solver=warm,
+            stall=run.stall,
         )
         outcome = solve_model(model, solver, request, run.clock)
         if outcome.status == "unbounded":

@@ -78,7 +78,7 @@ def drive(
             now = run.clock.seconds()
             run.evaluations = spent_before + int(progress.evaluations)
             affordable = run.clock.overheads["checking"] < 0.05 + _CHECKING_SHARE * now
-            if progress.best < published and (affordable or now > due):
+            if progress.best < published and (affordable or now > due or run.stall.is_near):
                 published, due = float(progress.best), 0.5 + 3 * now
                 publish(interim=True)
             if not run.time_left() or run.closed:

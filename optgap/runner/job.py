@@ -14,6 +14,7 @@ from optgap.problems.base import Instance
 from optgap.registry import get_problem, resolve
 from optgap.run import ClockState, Event, Finished, Run
 from optgap.runner.restated import run_restated
+from optgap.stall import stall_note
 from optgap.users.plugins import register_packed
 
 DEFAULT_TIME_LIMIT = 10.0
@@ -29,6 +30,8 @@ class Job:
     time_limit: float | None
     evaluations: int | None
     threads: int = 1
+    stall: float | None = None
+    """Seconds without a better solution that end the run."""
 
     @property
     def is_foreign(self) -> bool:
@@ -52,7 +55,12 @@ class Job:
 
 
 def make_job(
-    instance: Instance, method: Method, seed: int, time_limit: float | None, evaluations: int | None
+    instance: Instance,
+    method: Method,
+    seed: int,
+    time_limit: float | None,
+    evaluations: int | None,
+    stall: float | None = None,
 ) -> Job:
     """Settle the budget. Evaluations alone bind a heuristic alone; all else needs a time limit."""
     require_whole("seed", seed, 0)
@@ -64,7 +72,8 @@ def make_job(
         time_limit = require_seconds("time limit", time_limit)
     elif evaluations is None:
         time_limit = DEFAULT_TIME_LIMIT
-    return Job(instance, method, int(seed), time_limit, evaluations)
+    stall = None if stall is None else require_seconds("stall", stall)
+    return Job(instance, method, int(seed), time_limit, evaluations, stall=stall)
 
 
 def require_whole(name: str, value: object, least: int) -> int:
@@ -103,6 +112,7 @@ def execute(job: Job, emit: Callable[[Event], None]) -> None:
         emit,
         job.method.first_only,
         job.threads,
+        job.stall,
     )
 
     def finished(error: str | None) -> Finished:
@@ -127,4 +137,6 @@ def execute(job: Job, emit: Callable[[Event], None]) -> None:
         frame = traceback.extract_tb(failure.__traceback__)[-1]
         where = f"{Path(frame.filename).name}, line {frame.lineno}"
         error = f"{type(failure).__name__}: {failure!s:.1000} ({where})"
+    if run.stall.reached and not run.closed:
+        run.note(stall_note(run.stall.limit))
     emit(finished(error))

@@ -20,6 +20,7 @@ from optgap.runner import reaper
 from optgap.runner.interrupts import EXIT_CODE
 from optgap.runner.job import InterruptedJob, Job
 from optgap.solvers.locate import THREADS_VARIABLE
+from optgap.stall import Gained, stall_note
 from optgap.temporary import temporary_root
 
 END_OF_LOG = b"\0optgap: end of log\0"
@@ -123,8 +124,10 @@ class Worker:
         with suppress(OSError, ValueError):  # a dead worker shows below, as the end of its events
             self._process.stdin.write(pickle.dumps(job.pack()))
             self._process.stdin.flush()
-        limit = math.inf if job.time_limit is None else job.time_limit + grace(job.time_limit)
+        latest = math.inf if job.time_limit is None else job.time_limit + grace(job.time_limit)
+        stall, gained = job.stall or math.inf, 0.0
         while True:
+            limit = min(latest, gained + stall + grace(stall))
             left, reason = limit - self._seconds(), self._clock.reason
             if reason and left > 0:
                 users = job.method.kind == "user" and reason != "compilation"
@@ -134,7 +137,8 @@ class Worker:
                 stuck = f"hung in {reason}" if self._seconds() < limit else None
                 emit(Finished(self._seconds(), 0, {}, stuck))
                 self.close()
-                return "killed after passing its time limit"
+                stalled = limit < latest and not stuck
+                return stall_note(stall) if stalled else "killed after passing its time limit"
             try:
                 event = self._events.get(timeout=min(left, 0.5))
             except queue.Empty:
@@ -149,6 +153,8 @@ class Worker:
                 return ""
             if isinstance(event, ClockState):
                 self._clock, self._since = event, time.monotonic()
+            elif isinstance(event, Gained):
+                gained = event.seconds
             emit(event)
             if isinstance(event, Finished):
                 return ""

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 import pyomo.environ as pyo
 
 from optgap.problems.grains import Vector
+from optgap.stall import NEVER, Stall
 
 Model = Any
 """A Pyomo `ConcreteModel`, or one of its blocks."""
@@ -40,6 +41,8 @@ class Request:
     """Whether another solver may stand in for one that fails."""
     brief: bool = False
     """One of many small solves, on which a solver's opening heuristics are wasted."""
+    stall: Stall = NEVER
+    """For a solver that does not keep asking for the time left."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,7 @@ class Search:
     """Without presolve, where most false verdicts arise, and with finer tolerances."""
     start: Vector | None = None
     brief: bool = False
+    stall: Stall = NEVER
     on_point: Callable[[Any], object] = _ignore
     on_bound: Callable[[float], object] = _ignore
 

@@ -7,6 +7,7 @@ if it were a solution. So it is killed when late; its points are verified like a
 import math
 import os
 import re
+import signal
 import subprocess
 import tempfile
 import threading
@@ -36,6 +37,8 @@ _GRACE_SECONDS = 0.5
 _VALUE = r"(-?\d[\d.]*(?:e[+-]?\d+)?)"
 _ROOT_BOUND = re.compile(rf"^Continuous objective value is {_VALUE}")
 _TREE_BOUND = re.compile(rf"^Cbc00(?:10|05)I .*best possible {_VALUE}")
+_SOLUTION = re.compile(r"^Cbc00(?:04|12|16)I Integer solution")
+_HAS_TERMINAL = hasattr(os, "openpty")
 
 
 def solve(matrix: Matrix, search: Search) -> Outcome:
@@ -73,7 +76,8 @@ def solve(matrix: Matrix, search: Search) -> Outcome:
 
 def _execute(folder: Path, matrix: Matrix, search: Search, preprocess: bool) -> tuple[float, bool]:
     """Run CBC. Returns the best bound in its log, and whether it had to be killed."""
-    seconds = min(search.time_left(), 1e6)
+    # Where its log comes late, no gain can be seen in time, and the stall time is its limit.
+    seconds = min(search.time_left(), 1e6, math.inf if _HAS_TERMINAL else search.stall.left())
     options = {
         "seconds": seconds,
         "timeMode": "elapsed",
@@ -94,7 +98,7 @@ def _execute(folder: Path, matrix: Matrix, search: Search, preprocess: bool) -> 
     command += ["-solve", "-solution", "status.txt", "-saveSolution", "values.bin"]
     bound, late = -math.inf, threading.Event()
     # CBC prints line by line only to a terminal. Through a pipe its bounds come late, or never.
-    reading, writing = os.openpty() if hasattr(os, "openpty") else os.pipe()
+    reading, writing = os.openpty() if _HAS_TERMINAL else os.pipe()
     streams = {"stdin": subprocess.DEVNULL, "stdout": writing, "stderr": writing}
     with (
         os.fdopen(reading, errors="replace") as log,
@@ -107,22 +111,29 @@ def _execute(folder: Path, matrix: Matrix, search: Search, preprocess: bool) -> 
             late.set()
             process.kill()
 
+        def ask_to_stop() -> None:
+            if _HAS_TERMINAL:
+                process.send_signal(signal.SIGINT)
+
         timer = threading.Timer(seconds + _GRACE_SECONDS, kill)
         timer.start()
         try:
-            for line in _lines(log):
-                if "User ctrl-c" in line:
-                    raise KeyboardInterrupt("CBC was interrupted")
-                bound = max(bound, logged_bound(line) + matrix.offset)
-                search.on_bound(bound)
+            with search.stall.watched(ask_to_stop):
+                for line in _lines(log):
+                    if "User ctrl-c" in line and not search.stall.reached:
+                        raise KeyboardInterrupt("CBC was interrupted")
+                    if _SOLUTION.match(line):
+                        search.stall.gained()
+                    bound = max(bound, logged_bound(line) + matrix.offset)
+                    search.on_bound(bound)
         except BaseException:
             process.kill()
             raise
         finally:
             timer.cancel()
-    if is_interrupt(process.returncode):
+    if (cut_off := is_interrupt(process.returncode)) and not search.stall.reached:
         raise KeyboardInterrupt("CBC was interrupted")
-    return bound, late.is_set()
+    return bound, late.is_set() or cut_off
 
 
 def _lines(log: Iterable[str]) -> Iterator[str]:

@@ -111,7 +111,9 @@ class _Solve:
         """Look for a first solution where all variables are small, and so all big-Ms are."""
         spare = 0.8 * min(request.time_left(), 1e6)
         view = scaled(without_sets(boxed(tightened(node), _BOX)))
-        search = Search(lambda: max(0.0, request.time_left() - spare), request.seed)
+        search = Search(
+            lambda: max(0.0, request.time_left() - spare), request.seed, stall=request.stall
+        )
         try:
             self._ask(view, Witness(self._solver), search)
         except MethodError:

@@ -61,7 +61,9 @@ def verdict(
             break
         if has_choice and any(w.solver == witness.solver and stands(o) for w, o in heard.items()):
             continue
-        search = Search(request.time_left, request.seed, request.threads, witness.cautious)
+        search = Search(
+            request.time_left, request.seed, request.threads, witness.cautious, stall=request.stall
+        )
         if not wide:
             search = replace(search, on_bound=request.on_bound)
         elif witness == panel[0] and (spare := (1 - _FIRST_SHARE) * request.time_left()) < math.inf:

@@ -88,7 +88,8 @@ def solve(name: str, matrix: Matrix, search: Search) -> Outcome:
 def solve_pyomo(name: str, model: Model, variables: list[Any], search: Search) -> Outcome:
     """Solve any model through Pyomo's own interface."""
     solver, known = pyo.SolverFactory(interface(name)), _KNOWN.get(name.partition("_")[0])
-    seconds = min(search.time_left(), 1e6)
+    # It shows no solution before its end, so it can only be given the stall time as its limit.
+    seconds = max(1e-3, min(search.time_left(), search.stall.left(), 1e6))
     settings = (
         math.ceil(seconds) if name == "glpk" else seconds,
         RELATIVE_GAP,

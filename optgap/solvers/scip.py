@@ -31,6 +31,7 @@ from optgap.solvers.mps import mps_text
 from optgap.temporary import temporary_root
 
 _Event = pyscipopt.SCIP_EVENTTYPE
+_STOPPED = "timelimit", "userinterrupt"
 
 
 def solve(matrix: Matrix, search: Search) -> Outcome:
@@ -103,6 +104,8 @@ def _optimise(scip: Any, columns: list[Any], sign: int, search: Search) -> Outco
                 publish()
             else:
                 search.on_bound(bound())
+            if not search.stall.left():
+                scip.interruptSolve()
         except BaseException as error:  # SCIP would swallow it
             raised.append(error)
             scip.interruptSolve()
@@ -123,8 +126,8 @@ def _optimise(scip: Any, columns: list[Any], sign: int, search: Search) -> Outco
         return INFEASIBLE
     if status in ("unbounded", "inforunbd"):
         return UNBOUNDED
-    if status not in ("optimal", "gaplimit", "timelimit"):
+    if status not in ("optimal", "gaplimit", *_STOPPED):
         raise MethodError(f"SCIP ended with: {status}")
     if found:
         publish()
-    return stopped(found, bound()) if status == "timelimit" else Outcome("optimal", bound())
+    return stopped(found, bound()) if status in _STOPPED else Outcome("optimal", bound())

@@ -63,7 +63,7 @@ class Search:
                 run.evaluations = spent_before + int(progress.evaluations)
                 if progress.finished:
                     self._fail(lost)
-                if at.unreported and progress.evaluations >= at.report_at:
+                if at.unreported and (progress.evaluations >= at.report_at or run.stall.is_near):
                     self._report_best(interim=True)
                 if progress.evaluations and (not run.time_left() or run.closed):
                     break

@@ -78,9 +78,12 @@ def _solve(shop: JobShop, run: Run) -> float:
     upper, bound = run.upper, 0.0
     whole, step, most = _in_steps(shop, upper)
     command = [sys.executable, "-P", "-m", "optgap.hybrids.agv_job_shop.cpsat_model"]
-    with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-    ) as child:
+    with (
+        subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+        ) as child,
+        run.stall.watched(child.kill),
+    ):
         assert child.stdin
         assert child.stdout
         try:
@@ -96,6 +99,8 @@ def _solve(shop: JobShop, run: Run) -> float:
             }
             print(json.dumps(request), file=child.stdin, flush=True)
             for line in child.stdout:
+                if run.stall.reached:
+                    break
                 news = json.loads(line)
                 if "solution" in news:
                     with run.clock.stopped("checking"):
@@ -108,6 +113,8 @@ def _solve(shop: JobShop, run: Run) -> float:
         except BaseException:
             child.kill()
             raise
+    if run.stall.reached:
+        return bound
     if is_interrupt(child.returncode):
         raise KeyboardInterrupt("CP-SAT was interrupted")
     if child.returncode:
