@@ -11,8 +11,9 @@ from pathlib import Path
 from common import Options, show
 
 import optgap
+from optgap.compare.running.entrants import Entrant
 from optgap.compare.running.execute import execute_plan
-from optgap.compare.running.plan import Design, Entrant, Subject, make_plan
+from optgap.compare.running.plan import Design, Subject, make_plan
 from optgap.compare.running.store import Folder
 from optgap.runner.pool import Pool
 

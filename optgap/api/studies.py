@@ -10,10 +10,12 @@ from typing import Any
 from optgap.api.single import FilePath, generate
 from optgap.compare.rendering.report import build_report
 from optgap.compare.rendering.study import Study
+from optgap.compare.running.entrants import Entrant, read_entrants
 from optgap.compare.running.environment import available_cores
-from optgap.compare.running.execute import execute_plan, forecast, unfinished
+from optgap.compare.running.execute import execute_plan, unfinished
+from optgap.compare.running.forecast import forecast
 from optgap.compare.running.imports import read_imports
-from optgap.compare.running.plan import Design, Entrant, Subject, make_plan
+from optgap.compare.running.plan import Design, Subject, make_plan
 from optgap.compare.running.store import Folder
 from optgap.compare.running.study_file import read_study
 from optgap.data.load import InstanceSource, is_model, load_instances
@@ -25,7 +27,8 @@ from optgap.runner.job import require_whole
 from optgap.runner.methods import MethodSource
 
 Instances = InstanceSource | Iterable[InstanceSource]
-Methods = MethodSource | Sequence[MethodSource] | Mapping[str, MethodSource]
+Entry = MethodSource | Mapping[str, Any]
+Methods = MethodSource | Sequence[Entry] | Mapping[str, Entry]
 
 
 def compare(
@@ -34,8 +37,10 @@ def compare(
     *,
     out: FilePath,
     seeds: int | Sequence[int] | None = None,
-    time_limit: float | None = None,
+    time_limit: float | str | None = None,
     evaluations: int | None = None,
+    stall: float | None = None,
+    classes: str | Sequence[str] | None = None,
     bound_time: float | None = None,
     workers: int | None = None,
     reference: FilePath | None = None,
@@ -46,13 +51,26 @@ def compare(
     """Run each method on each instance with each seed, and write the report to the folder `out`.
 
     `instances` may also be one TOML study file, whose settings the other arguments override.
-    `methods` may map names to methods; the default is `heuristic` and `exact`. Runs that the
-    folder holds are not repeated. `bound_time` is the time for each instance's bounds: by default
-    one run's limit and at least 2 s, or under `evaluations` 0: only those that need no clock.
+    `methods` may map names to methods; the default is `heuristic` and `exact`. A method with a
+    budget of its own is a dict, as in `{"method": "exact", "time_limit": 600, "seeds": 1}`. A time
+    limit may be a formula of the sizes, and `classes` names those that group the tables' rows.
+    `stall` ends a run after that many seconds without a better solution. Runs that the folder holds
+    are not repeated. `bound_time` is the time for each instance's bounds: by default one run's
+    limit and at least 2 s, or under `evaluations` 0: only those that need no clock.
     `reference` is a table of published bounds, and `imports` are tables of results from elsewhere.
     """
     budgets = {"time_limit": time_limit, "evaluations": evaluations, "bound_time": bound_time}
-    design = make_design(instances, methods, {}, reference, imports, seeds=seeds, **budgets)
+    design = make_design(
+        instances,
+        methods,
+        {},
+        reference,
+        imports,
+        seeds=seeds,
+        stall=stall,
+        classes=classes,
+        **budgets,
+    )
     study = run_design(design, Path(out), workers, scheduler, progress)
     for line in study._alerts():
         print(line, file=sys.stderr)
@@ -88,10 +106,15 @@ def make_design(
         design = read_study(Path(files[0]), changes)
     else:
         design = Design([Subject(instance) for instance in load_instances(sources, changes)])
-    if isinstance(methods, Mapping):
-        settings["entrants"] = [Entrant(method, name) for name, method in methods.items()]
-    elif methods is not None:
-        settings["entrants"] = [Entrant(method) for method in as_list(methods)]
+    if methods is not None:
+        entries = as_list(methods)
+        if isinstance(methods, Mapping):
+            tables = (m if isinstance(m, Mapping) else {"method": m} for m in methods.values())
+            entries = [{**table, "name": name} for name, table in zip(methods, tables, strict=True)]
+        names = {subject.instance.problem for subject in design.subjects}
+        settings["entrants"] = [e for entry in entries for e in read_entrants(entry, names)]
+    if isinstance(classes := settings.get("classes"), str):
+        settings["classes"] = [name.strip() for name in classes.split(",")]
     settings["imports"] = [*design.imports, *map(Path, as_list(imports))]
     if reference is not None:
         settings["reference"] = read_reference(Path(reference))
@@ -140,12 +163,14 @@ def report(*folders: FilePath, out: FilePath | None = None) -> Study:
 
 
 def demo(out: FilePath = "optgap-demo", *, progress: bool = True) -> Study:
-    """A short study of every built-in problem."""
+    """A short study of every built-in problem, with enough of the first for its statistics."""
     instances: list[InstanceSource] = []
-    methods: list[str] = []
+    methods: list[Entry] = [{"method": "exact", "time_limit": 2.0, "seeds": 1}]
     for problem in problems().values():
         if problem.demo:
             instances += problem.demo.builtin
             instances += [generate(problem.name, **sizes) for sizes in problem.demo.generated]
             methods += problem.demo.methods
-    return compare(instances, methods, out=out, seeds=2, time_limit=1.0, progress=progress)
+    methods = [*(m for m in methods if m not in ("exact", "heuristic")), "heuristic"]
+    budgets: dict[str, Any] = {"seeds": 3, "time_limit": 0.3, "bound_time": 1.0}
+    return compare(instances, methods, out=out, progress=progress, **budgets)

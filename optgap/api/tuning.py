@@ -10,7 +10,7 @@ import pandas as pd
 
 from optgap.api.single import FilePath
 from optgap.api.studies import Instances, count_workers, make_design, run_design
-from optgap.compare.running.plan import Entrant
+from optgap.compare.running.entrants import Entrant
 from optgap.compare.running.store import Folder
 from optgap.compare.tuning.page import Tuning, write_tuning
 from optgap.compare.tuning.search import DESIGNS, Span, Trials, by_design, by_optuna, split

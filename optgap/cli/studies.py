@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 import optgap
-from optgap.cli.options import Changes, Evaluations, Plugins, TimeLimit, settings
+from optgap.cli.options import Changes, Evaluations, Plugins, Stall, TimeLimit, settings
 from optgap.errors import InputError
 
 Outcome = TypeVar("Outcome")
@@ -36,11 +36,27 @@ def compare(
     out: Out,
     method: Annotated[
         list[str] | None,
-        typer.Option(metavar="M", help="Once per method; 'heuristic' and 'exact' if not given."),
+        typer.Option(
+            metavar="M",
+            help="Once per method; 'heuristic' and 'exact' if not given. "
+            "With a name and a budget of its own: MILP=tight:highs\\[time_limit=600,seeds=1].",
+        ),
     ] = None,
     seeds: Seeds = None,
-    time_limit: TimeLimit = None,
+    time_limit: Annotated[
+        str | None,
+        typer.Option(
+            metavar="S",
+            help="Seconds per run, or a formula such as '0.03 * jobs * machines'; "
+            "10 unless a budget is given.",
+        ),
+    ] = None,
     evaluations: Evaluations = None,
+    stall: Stall = None,
+    classes: Annotated[
+        str | None,
+        typer.Option(metavar="SIZES", help="What groups the tables' rows, as in jobs,machines."),
+    ] = None,
     bound_time: Annotated[
         float | None,
         typer.Option(metavar="S", help="Seconds for each instance's bounds; 0 for quick ones."),
@@ -76,6 +92,8 @@ def compare(
         reference,
         imports or (),
         seeds=seeds,
+        stall=stall,
+        classes=classes,
         **budgets,
     )
     if dry_run:

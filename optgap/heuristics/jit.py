@@ -62,6 +62,12 @@ def entry(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def is_cached(compiled: Any) -> bool:
+    """Whether an `entry` will be loaded from disk, and need not be compiled."""
+    index = getattr(getattr(compiled._cache, "_cache_file", None), "_index_path", None)
+    return index is not None and Path(index).exists()
+
+
 def kernel(function: Function) -> Function:
     """Compile a function for other kernels only: a way in from Python is slow to compile."""
     return cast(Function, register_jitable(**_OPTIONS)(function))

@@ -32,7 +32,7 @@ class Instance(Record):
     def describe(self) -> str:
         """The instance's dimensions in a few words."""
         problem = problems().get(self.problem)
-        sizes = resolve(problem.sizes)(self) if problem and problem.sizes else {}
+        sizes = sizes_of(self) if problem and problem.sizes else {}
         # Names are plural, as in `jobs`.
         told = (
             f"{n:,} {name.removesuffix('s') if n == 1 else name}" for name, n in sizes.items() if n
@@ -73,3 +73,11 @@ def _note_smallest(value: Any, field: str, smallest: dict[str, float]) -> None:
     elif isinstance(value, BaseModel):
         for name, item in value:
             _note_smallest(item, name, smallest)
+
+
+def sizes_of(instance: Instance) -> dict[str, float]:
+    """What its problem's `sizes` gives; without that, its whole numbers and its lists' lengths."""
+    if sizes := problems()[instance.problem].sizes:
+        return resolve(sizes)(instance)
+    fields = instance.to_dict().items()
+    return {k: v if type(v) is int else len(v) for k, v in fields if type(v) in (int, list, dict)}

@@ -9,10 +9,10 @@ from typing import Any
 
 from optgap.errors import InputError, suggest
 from optgap.method import Method
-from optgap.problems.parameters import bind
+from optgap.problems.parameters import bind, defaults
 from optgap.registry import FunctionPart, Problem, resolve
 from optgap.solvers.locate import SOLVERS, require_solver
-from optgap.users.method_names import from_command, from_file, from_function
+from optgap.users.method_names import from_command, from_file, from_function, parameters_in_file
 
 MethodSource = str | Callable[..., Any]
 
@@ -60,6 +60,19 @@ def parse_method(problem: Problem, written: MethodSource, base: Path = Path()) -
             method, parameters=bind(resolve(method.target), given, f"method '{label}'")
         )
     return replace(method, first_only=first_only)
+
+
+def own_parameters(problem: Problem, label: str, base: Path) -> set[str]:
+    """The names of the parameters that a user's method declares."""
+    if label.startswith("cmd:"):
+        return set(re.findall(r"\{(\w+)\}", label)) - {"time_limit"}
+    name = split_label(label)[0]
+    if file := _FILE.fullmatch(name):
+        return parameters_in_file(file[1], file[2], base)
+    name = next(iter(problem.heuristics), name) if name == "heuristic" else name
+    if not isinstance(problem.heuristics.get(name), FunctionPart):
+        return set()
+    return set(defaults(problem.declaration.arguments["heuristics"][name]))
 
 
 def split_label(label: str) -> tuple[str, dict[str, Any]]:

@@ -40,6 +40,17 @@ def from_file(label: str, file: str, name: str, given: Mapping[str, Any], base: 
     )
 
 
+def parameters_in_file(file: str, name: str, base: Path) -> set[str]:
+    """The arguments of `FILE.py:FUNCTION`."""
+    source = read_source(base / Path(file).expanduser())
+    return {
+        argument.arg
+        for node in ast.walk(parse(source.files[0][1], source.path))
+        if isinstance(node, ast.FunctionDef) and node.name == name
+        for argument in (*node.args.args[2:], *node.args.kwonlyargs)
+    }
+
+
 def from_command(label: str, base: Path) -> Method:
     """`cmd:COMMAND`. Each word that names a file is hashed, and travels with the job."""
     try:

@@ -8,16 +8,14 @@ from rich import progress as bars
 from rich.console import Console
 
 from optgap.compare.running.cluster import Cluster
+from optgap.compare.running.forecast import Waiting, forecast
 from optgap.compare.running.plan import Plan, Task
 from optgap.compare.running.store import Folder
-from optgap.errors import InputError, count
+from optgap.errors import InputError
 from optgap.run import ClockState, Event
 from optgap.runner.job import Job
 from optgap.runner.pool import Pool, run_jobs
 from optgap.runner.result import Result
-
-Waiting = list[tuple[str, Task]]
-"""Tasks, each with its kind: `runs` or `bounds`."""
 
 
 def unfinished(plan: Plan, folder: Folder) -> Waiting:
@@ -63,33 +61,6 @@ def execute_plan(
             cluster.run_jobs(jobs, keep)
         else:
             run_jobs(jobs, workers, keep, display.watch, pool)
-
-
-def forecast(plan: Plan, waiting: Waiting, workers: int) -> str:
-    """How much there is to do, and how long it takes if every run uses its whole limit."""
-    total = len({task.key for task in plan.runs})
-    done = total - sum(kind == "runs" for kind, _ in waiting)
-    text = f"{count(total, 'run')} on {count(len(plan.subjects), 'instance')}"
-    text += f", {done:,} already done." if done else "."
-    limits = [t.job.time_limit for _, t in waiting if t.job.method.name != "quick-bounds"]
-    if not workers:
-        return f"{text} The cluster has no worker yet; the study waits for one."
-    if not limits:
-        return text
-    timed = [limit for limit in limits if limit is not None]
-    seconds = duration(max(*timed, sum(timed) / workers, 0)) if timed else ""
-    if len(timed) == len(limits):
-        return f"{text} At most about {seconds} on {count(workers, 'worker')}."
-    others = f" The others take at most about {seconds}." if timed else ""
-    untimed = count(len(limits) - len(timed), "run")
-    return f"{text} The time of {untimed} depends on the evaluations, with no time limit.{others}"
-
-
-def duration(seconds: float) -> str:
-    """A time in the unit that suits it."""
-    if seconds < 100:
-        return f"{max(1, round(seconds))} s"
-    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
 
 
 class _Display:

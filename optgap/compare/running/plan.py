@@ -3,21 +3,22 @@
 import hashlib
 import json
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from optgap.compare.running.budgets import MAX_RUNS, Budget
+from optgap.compare.running.entrants import Entrant
 from optgap.data.reference import Published, reference_name
-from optgap.errors import InputError, InputWarning, count
+from optgap.errors import InputError, InputWarning, count, suggest
 from optgap.method import ALL_BOUNDS, QUICK_BOUNDS, Method
-from optgap.problems.base import Instance
+from optgap.problems.base import Instance, sizes_of
 from optgap.registry import get_problem
-from optgap.runner.job import DEFAULT_TIME_LIMIT, Job, make_job, require_seconds, require_whole
-from optgap.runner.methods import MethodSource, NotOfferedError, parse_method
+from optgap.runner.job import DEFAULT_TIME_LIMIT, Job, make_job, require_seconds
+from optgap.runner.methods import NotOfferedError, parse_method
 from optgap.tolerance import exceeds
 
-MAX_RUNS = 1_000_000
 _LEAST_BOUND_TIME = 2.0
 
 
@@ -29,14 +30,6 @@ class Subject(NamedTuple):
     varied: Mapping[str, Any] | None = None
 
 
-class Entrant(NamedTuple):
-    """A method as written, the name that it is to have in the report, and where its files are."""
-
-    written: MethodSource
-    name: str | None = None
-    base: Path = Path()
-
-
 @dataclass(frozen=True)
 class Design:
     """A study as the user gave it."""
@@ -44,11 +37,14 @@ class Design:
     subjects: Sequence[Subject] = ()
     entrants: Sequence[Entrant] = ()
     seeds: int | Sequence[int] = 1
-    time_limit: float | None = None
+    time_limit: float | str | None = None
     evaluations: int | None = None
     bound_time: float | None = None
     reference: Mapping[str, Published] | None = None
     imports: Sequence[Path] = field(default_factory=tuple)
+    stall: float | None = None
+    classes: Sequence[str] | None = None
+    """The sizes by which the tables group instances."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +83,7 @@ def signature(job: Job) -> dict[str, Any]:
         "seed": job.seed,
         "time_limit": job.time_limit,
         "evaluations": job.evaluations,
+        **({"stall": job.stall} if job.stall else {}),
         **{name: value for name, value in sources.items() if value},
     }
 
@@ -101,46 +98,51 @@ def whole_file_key(task: Task) -> str | None:
     return digest([task.instance, former | whole])
 
 
-def seed_list(seeds: int | Sequence[int]) -> tuple[int, ...]:
-    """The seeds themselves; a number n stands for 0 to n - 1."""
-    if isinstance(seeds, Sequence) and not isinstance(seeds, str) and seeds:
-        return tuple(dict.fromkeys(require_whole("a seed", seed, 0) for seed in seeds))
-    number = require_whole("seeds", seeds, 1)
-    if number > MAX_RUNS:
-        raise InputError(f"{number:,} seeds are more than the limit of {MAX_RUNS:,} runs")
-    return tuple(range(number))
-
-
 def make_plan(design: Design) -> Plan:
     """Cross instances, methods and seeds. A method is left out where a problem lacks it."""
     subjects = {digest(subject.instance.to_dict()): subject for subject in design.subjects}
     instances = {key: subject.instance for key, subject in subjects.items()}
-    seeds, budget = seed_list(design.seeds), (design.time_limit, design.evaluations)
+    usual = Budget(design.seeds, design.time_limit, design.evaluations, design.stall).validated()
     if not subjects or not (design.entrants or design.imports):
         raise InputError("a study needs at least one instance and one method")
-    if (total := len(subjects) * len(design.entrants) * len(seeds)) > MAX_RUNS:
-        raise InputError(f"the study has {total:,} runs, and the limit is {MAX_RUNS:,}")
     methods = _methods_by_problem([i.problem for i in instances.values()], design.entrants)
+    own = {m.label: budget.stated() for listed in methods.values() for m, budget in listed}
+    budgets: dict[str, Any] = {label: usual._replace(**stated) for label, stated in own.items()}
+    seeds = {label: dict.fromkeys(budget.seeds) for label, budget in budgets.items()}
+    if (total := len(subjects) * sum(map(len, seeds.values()))) > MAX_RUNS:
+        raise InputError(f"the study has {total:,} runs, and the limit is {MAX_RUNS:,}")
 
     def task(key: str, job: Job) -> Task:
         return Task(digest([key, signature(job)]), key, job)
 
     # Seed by seed, so that a study cut short has something for every instance and method. Method
     # by method within that, so that two workers seldom compile the same search.
-    runs = [
-        task(key, make_job(instance, method, seed, *budget))
-        for seed in seeds
+    firsts = [
+        (key, make_job(instance, method, 0, budget.seconds(instance), *budget[2:]))
         for turn in range(max(map(len, methods.values())))
         for key, instance in instances.items()
-        for method in methods[instance.problem][turn : turn + 1]
+        for method, _ in methods[instance.problem][turn : turn + 1]
+        for budget in [budgets[method.label]]
     ]
-    settings = {
-        "seeds": list(seeds),
-        "time_limit": design.time_limit,
-        "evaluations": design.evaluations,
-        "bound_time": design.bound_time,
+    runs = [
+        task(key, replace(job, seed=seed))
+        for seed in dict.fromkeys(seed for listed in seeds.values() for seed in listed)
+        for key, job in firsts
+        if seed in seeds[job.method.label]
+    ]
+    further = {
+        "stall": usual.stall,
+        "classes": _classes(design.classes, instances.values()),
+        "budgets": {label: stated for label, stated in own.items() if stated},
     }
-    jobs = {key: _bounds_job(instance, design) for key, instance in instances.items()}
+    settings = {
+        "seeds": usual.seeds,
+        "time_limit": usual.time_limit,
+        "evaluations": usual.evaluations,
+        "bound_time": design.bound_time,
+        **{name: value for name, value in further.items() if value},
+    }
+    jobs = {key: _bounds_job(i, design.bound_time, usual) for key, i in instances.items()}
     bounding = {job.instance.problem: job.method for job in jobs.values()}
     bounding = {name: method.on(get_problem(name)) for name, method in bounding.items()}
     bounds = [
@@ -151,9 +153,9 @@ def make_plan(design: Design) -> Plan:
 
 def _methods_by_problem(
     problems: list[str], entrants: Sequence[Entrant]
-) -> dict[str, list[Method]]:
-    methods: dict[str, dict[str, Method]] = {problem: {} for problem in problems}
-    for written, name, base in entrants:
+) -> dict[str, list[tuple[Method, Budget]]]:
+    methods: dict[str, dict[str, tuple[Method, Budget]]] = {problem: {} for problem in problems}
+    for written, name, base, budget in entrants:
         refusals = []
         for problem, offered in methods.items():
             try:
@@ -162,7 +164,7 @@ def _methods_by_problem(
                 refusals.append(refusal)
                 continue
             method = replace(method.on(get_problem(problem)), label=name or method.label)
-            if offered.setdefault(method.label, method) != method:
+            if offered.setdefault(method.label, (method, budget)) != (method, budget):
                 raise InputError(f"two different methods have the name '{method.label}'")
         if len(refusals) == len(methods):
             raise refusals[0]
@@ -172,15 +174,20 @@ def _methods_by_problem(
     return {problem: list(offered.values()) for problem, offered in methods.items()}
 
 
-def _bounds_job(instance: Instance, design: Design) -> Job:
+def _classes(names: Sequence[str] | None, instances: Iterable[Instance]) -> list[str]:
+    known = {size: None for instance in instances for size in sizes_of(instance)} if names else {}
+    for name in names or ():
+        if name not in known:
+            hint = suggest(name, known) if known else "the problem has no 'sizes'"
+            raise InputError(f"no instance has the size '{name}'; {hint}", place="classes")
+    return list(dict.fromkeys(names or ()))
+
+
+def _bounds_job(instance: Instance, seconds: float | None, usual: Budget) -> Job:
     """Under an evaluation budget the default is the bounds that do not depend on the clock."""
-    seconds = design.bound_time
     if seconds is None:
-        seconds = (
-            0
-            if design.evaluations
-            else max(_LEAST_BOUND_TIME, design.time_limit or DEFAULT_TIME_LIMIT)
-        )
+        limit = usual.seconds(instance) or DEFAULT_TIME_LIMIT
+        seconds = 0 if usual.evaluations else max(_LEAST_BOUND_TIME, limit)
     if seconds == 0:
         return Job(instance, QUICK_BOUNDS, 0, 600.0, None)
     return Job(instance, ALL_BOUNDS, 0, require_seconds("bound time", seconds), None)

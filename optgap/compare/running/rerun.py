@@ -17,6 +17,7 @@ from optgap.users.sources import Source
 def write_rerun(folder: Path, plan: Plan, files: dict[str, str]) -> None:
     """`rerun.toml`, the published values, and copies of the user's code. `files` is by key."""
     entries: dict[str, Any] = {name: v for name, v in plan.settings.items() if v is not None}
+    budgets = entries.pop("budgets", {})
     problems = {subject.instance.problem for subject in plan.subjects.values()}
     declarations = [get_problem(name).declaration for name in sorted(problems)]
     if sources := [given.source for given in declarations if given and given.source]:
@@ -39,7 +40,8 @@ def write_rerun(folder: Path, plan: Plan, files: dict[str, str]) -> None:
     ]
     for method in {task.job.method.label: task.job.method for task in plan.runs}.values():
         written = _written(folder, method)
-        table = f"{{ method = {_toml(written)}, name = {_toml(method.label)} }},"
+        keys = {"method": written, "name": method.label, **budgets.get(method.label, {})}
+        table = f"{{ {', '.join(f'{key} = {_toml(value)}' for key, value in keys.items())} }},"
         lines.append(f"  {table}" if written else f"  # {_toml(method.label)} was a Python object")
     write_atomically(folder / "rerun.toml", "\n".join([*lines, "]", ""]))
 

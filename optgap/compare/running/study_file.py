@@ -1,17 +1,17 @@
 """Reads a study from TOML. Paths in it count from the file's folder."""
 
 import glob
-import math
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
-from itertools import product
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field
 
-from optgap.compare.running.plan import MAX_RUNS, Design, Entrant, Subject, seed_list
+from optgap.compare.running.budgets import Budget, seed_list
+from optgap.compare.running.entrants import Entrant, grid, read_entrants
+from optgap.compare.running.plan import Design, Subject
 from optgap.data.generate import generate_instance
 from optgap.data.json_text import MAX_DEPTH
 from optgap.data.load import builtin_names, load_among, load_instance, load_instances, split_choice
@@ -21,7 +21,6 @@ from optgap.errors import InputError, suggest
 from optgap.problems.base import Instance, Record
 from optgap.problems.fields import Amount, Positive, Whole
 from optgap.problems.validation import validate
-from optgap.runner.methods import with_parameters
 from optgap.users.plugins import register_file
 
 _MAX_BYTES = 4 * 2**20
@@ -37,7 +36,9 @@ class StudyFile(Record):
     instances: Annotated[tuple[Any, ...], Field(min_length=1)]
     methods: tuple[Any, ...] = ()
     seeds: Any = 1
-    time_limit: Positive | None = None
+    time_limit: Any = None
+    stall: Positive | None = None
+    classes: tuple[str, ...] = ()
     evaluations: Annotated[Whole, Field(ge=1)] | None = None
     bound_time: Amount | None = None
     reference: str | None = None
@@ -65,16 +66,17 @@ def read_study(path: Path, changes: Mapping[str, Any]) -> Design:
         entrants: list[Entrant] = []
         for i, item in enumerate(file.methods):
             place = f"methods[{i}]"
-            entrants += _entrants(item, base)
+            entrants += read_entrants(item, (i.problem for i in instances), base)
         place = "seeds"
         seeds = seed_list(file.seeds)
+        place = "time_limit"
+        time_limit = Budget(time_limit=file.time_limit).validated().time_limit
     except InputError as error:
         raise InputError(str(error), path, place) from None
     reference = read_reference(base / file.reference) if file.reference else None
-    budgets = file.time_limit, file.evaluations, file.bound_time
-    return Design(
-        subjects, entrants, seeds, *budgets, reference, [base / name for name in file.imports]
-    )
+    budgets = time_limit, file.evaluations, file.bound_time
+    imports = [base / name for name in file.imports]
+    return Design(subjects, entrants, seeds, *budgets, reference, imports, file.stall, file.classes)
 
 
 def _parse(path: Path) -> dict[str, Any]:
@@ -92,16 +94,6 @@ def _parse(path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         cause, _, place = str(error).rstrip(")").rpartition(" (at ")
         raise InputError(f"not valid TOML: {cause[0].lower()}{cause[1:]}", path, place) from None
-
-
-def _grid(values: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    """Every combination. A list holds a key's levels, and anything else is its one value."""
-    levels = {key: value if isinstance(value, list) else [value] for key, value in values.items()}
-    if empty := [key for key, value in levels.items() if not value]:
-        raise InputError("must not be empty", place=empty[0])
-    if math.prod(map(len, levels.values())) > MAX_RUNS:
-        raise InputError(f"has more combinations than the limit of {MAX_RUNS:,} runs")
-    return (dict(zip(levels, chosen, strict=True)) for chosen in product(*levels.values()))
 
 
 def _instances(item: Any, base: Path) -> list[Instance]:
@@ -124,7 +116,7 @@ def _generated(table: dict[str, Any]) -> list[Instance]:
     if not isinstance(problem, str) or not isinstance(generator, str | None):
         raise InputError("a table here needs 'generate', the name of a problem")
     seeds = seed_list(table.pop("seeds", 1))
-    jobs = [(sizes, seed) for sizes in _grid(table) for seed in seeds]
+    jobs = [(sizes, seed) for sizes in grid(table) for seed in seeds]
     if len(jobs) > _MAX_INSTANCES:
         raise InputError(f"makes more instances than the limit of {_MAX_INSTANCES:,}")
     return [generate_instance(problem, generator, seed, sizes) for sizes, seed in jobs]
@@ -158,7 +150,7 @@ def _swept(instances: list[Instance], sweep: Mapping[str, Any]) -> list[Subject]
     subjects = []
     for instance in instances:
         fields = instance.to_dict()
-        for varied in _grid(_own(instance, levels)):
+        for varied in grid(_own(instance, levels)):
             changes = {k: scale(fields.get(k), v) if k in scaled else v for k, v in varied.items()}
             labels = {f"{k} x" if k in scaled else k: v for k, v in varied.items()}
             suffix = ",".join(f"{k}{'*' if k in scaled else '='}{v}" for k, v in varied.items())
@@ -178,18 +170,3 @@ def scale(value: Any, factor: float) -> Any:
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise InputError("only a number, or lists of numbers, can be scaled")
     return round(value * factor, 9)
-
-
-def _entrants(item: Any, base: Path) -> list[Entrant]:
-    table = (
-        {"method": item} if isinstance(item, str) else dict(item) if isinstance(item, dict) else {}
-    )
-    method, name = table.pop("method", None), table.pop("name", None)
-    if not isinstance(method, str) or not isinstance(name, str | None):
-        raise InputError("expected a method's name, or a table with 'method' and parameters")
-    entrants = []
-    for values in _grid(table):
-        varying = {key: value for key, value in values.items() if isinstance(table[key], list)}
-        suffix = f"[{','.join(f'{k}={v}' for k, v in varying.items())}]" if varying else ""
-        entrants.append(Entrant(with_parameters(method, values), name and name + suffix, base))
-    return entrants

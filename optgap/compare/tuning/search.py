@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from optgap.compare.analysis.fronts import points_of, volume_shortfall
+from optgap.compare.running.entrants import Entrant
 from optgap.compare.running.execute import execute_plan
-from optgap.compare.running.plan import Design, Entrant, make_plan
+from optgap.compare.running.plan import Design, make_plan
 from optgap.compare.running.store import Folder
 from optgap.compare.tuning.designs import settings_of
 from optgap.errors import InputError
