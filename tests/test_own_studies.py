@@ -12,7 +12,8 @@ import pytest
 from support import CASES, EXAMPLES, close, run_cli, stamps
 
 import optgap
-from optgap.compare.rendering.tables import Table, to_latex, to_markdown
+from optgap.compare.rendering.latex import to_latex
+from optgap.compare.rendering.tables import Table, to_markdown
 from optgap.compare.running.study_file import read_study
 
 QUIET = {"workers": 1, "progress": False}

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from textwrap import fill
 
 from optgap.compare.rendering.document import Block, Formula, Heading, render_document
-from optgap.compare.rendering.tables import Table, latex_parts, latex_text, to_text
+from optgap.compare.rendering.latex import latex_parts, latex_text
+from optgap.compare.rendering.tables import Table, to_text
 from optgap.teaching.notation import INERT
 
 _WIDTH = 100

@@ -17,7 +17,13 @@ from optgap.problems.base import Instance
 from optgap.registry import get_problem, resolve
 from optgap.run import fault_of
 from optgap.runner.result import Result
+from optgap.stall import stall_note
 from optgap.tolerance import meets
+
+_EARLY = 0.5
+"""The share of its budget below which a run has stopped early."""
+_LATE = 0.1
+"""A solution is late after this share beyond the limit, and as many seconds."""
 
 
 @dataclass
@@ -27,6 +33,38 @@ class SavedRun:
     result: Result
     saved: Saved
     folder: Path
+    formula: str | None = None
+    """Of the sizes, if that is how its time limit was set."""
+
+    @property
+    def time_limit(self) -> float:
+        """NaN if it had none."""
+        return self.saved.job.get("time_limit") or math.nan
+
+    @property
+    def seconds_to_best(self) -> float:
+        """When it found its final solution."""
+        found = [point for point in self.result.trace if point.objective is not None]
+        times = (point.seconds for point in found if point.objective == found[-1].objective)
+        return next(times, math.nan) if self.result.valid else math.nan
+
+    @property
+    def late(self) -> bool:
+        """Whether that was well after its time limit."""
+        return self.seconds_to_best > self.time_limit * (1 + _LATE) + _LATE
+
+    @property
+    def early(self) -> bool:
+        """Whether it stopped by its own rule, with no proof and most of its budget left."""
+        result, job = self.result, self.saved.job
+        if result.imported or result.status not in ("feasible", "no-solution"):
+            return False
+        stalled = job.get("stall") and stall_note(job["stall"]) in result.message
+        spent = (
+            (result.seconds, job.get("time_limit")),
+            (result.evaluations, job.get("evaluations")),
+        )
+        return not stalled and all(used < _EARLY * limit for used, limit in spent if limit)
 
     @property
     def budget(self) -> str:
@@ -34,8 +72,10 @@ class SavedRun:
         if self.result.imported:
             return "imported"
         seconds, evaluations = self.saved.job.get("time_limit"), self.saved.job.get("evaluations")
-        limits = [f"{seconds:g} s"] if seconds else []
-        return " or ".join(limits + ([count(evaluations, "evaluation")] if evaluations else []))
+        limits = [f"{self.formula or f'{seconds:g}'} s"] if seconds else []
+        limits += [count(evaluations, "evaluation")] if evaluations else []
+        stall = self.saved.job.get("stall")
+        return " or ".join(limits + ([f"{stall:g} s without gain"] if stall else []))
 
 
 @dataclass
@@ -112,7 +152,9 @@ def gather(paths: Sequence[Path]) -> Evidence:
                 result = replace(
                     result, method=run.method + " (unverified)" * (not result.verified)
                 )
-                case.runs.append(SavedRun(result, loaded[1], path))
+                case.runs.append(
+                    SavedRun(result, loaded[1], path, _formula(definition.settings, run.method))
+                )
         if (others := folder.count_runs() - len({run.key for run in definition.runs})) > 0:
             notes.append(
                 f"The folder {path.resolve().name} also holds {count(others, 'run')} of earlier "
@@ -131,6 +173,12 @@ def gather(paths: Sequence[Path]) -> Evidence:
     _tell_methods_apart(evidence)
     notes += _differences([r for r in evidence.runs if not r.result.imported], settings)
     return evidence
+
+
+def _formula(settings: dict[str, Any], method: str) -> str | None:
+    own = settings.get("budgets", {}).get(method, {})
+    limit = own.get("time_limit", settings.get("time_limit"))
+    return limit if isinstance(limit, str) else None
 
 
 def _checked_anew(case: Case, result: Result) -> Result:
@@ -184,7 +232,9 @@ def _tell_methods_apart(evidence: Evidence) -> None:
     """One name must not pool runs of different budgets, or of different versions of a method."""
     variants: dict[tuple[str, str], dict[str, list[SavedRun]]] = defaultdict(dict)
     for run in evidence.runs:
-        variant = digest({**run.saved.job, "seed": None})
+        variant = digest(
+            {**run.saved.job, "seed": None} | ({"time_limit": run.formula} if run.formula else {})
+        )
         variants[run.result.problem, run.result.method].setdefault(variant, []).append(run)
     for groups in variants.values():
         budgets = {runs[0].budget for runs in groups.values()}

@@ -11,6 +11,7 @@ from optgap.compare.analysis.crosscheck import Bracket, Claim
 from optgap.compare.analysis.evidence import Case, SavedRun
 from optgap.compare.analysis.metrics import gap, shifted_geometric_mean
 from optgap.compare.analysis.statistics import bootstrap_interval
+from optgap.tolerance import exceeds
 
 RUN_COLUMNS = [
     "instance",
@@ -32,8 +33,23 @@ PUBLIC_COLUMNS = [
     "primal_integral",
     "time_to_target",
     "message",
+    "time_limit",
+    "late",
+    "early",
+    "seconds_to_best",
 ]
-_ALL_COLUMNS = [*PUBLIC_COLUMNS, "valid", "sign", "primal_gap", "unit", "varied"]
+_ALL_COLUMNS = [
+    *PUBLIC_COLUMNS,
+    "valid",
+    "sign",
+    "primal_gap",
+    "unit",
+    "varied",
+    "hit",
+    "floor",
+    "scale",
+    "budget",
+]
 
 Judged = Sequence[tuple[Case, Bracket]]
 
@@ -74,6 +90,14 @@ def _run_row(case: Case, bracket: Bracket, run: SavedRun) -> dict[str, Any]:
         else metrics.primal_integral(steps, best, budget, case.scale),
         "time_to_target": math.nan if r.imported else metrics.time_to_target(steps, best),
         "message": r.message,
+        "time_limit": run.time_limit,
+        "late": run.late,
+        "early": run.early,
+        "seconds_to_best": run.seconds_to_best,
+        "hit": r.valid and not exceeds(z, best, case.scale),
+        "floor": math.nan if r.status in ("invalid", "error") else _value(r.lower_bound),
+        "scale": case.scale,
+        "budget": run.budget,
         "valid": r.valid,
         "sign": case.sign,
         "primal_gap": metrics.primal_gap(z, best, case.scale),
@@ -83,9 +107,9 @@ def _run_row(case: Case, bracket: Bracket, run: SavedRun) -> dict[str, Any]:
 
 
 def csv_columns(runs: pd.DataFrame) -> list[str]:
-    """The fixed columns of `runs.csv`, then those that only some studies need."""
+    """The columns of `runs.csv`. Only some studies need the two before the last two."""
     extra = {"upper_bound": (runs["sign"] < 0).any(), "verified": not runs["verified"].all()}
-    return RUN_COLUMNS + [name for name, needed in extra.items() if needed]
+    return RUN_COLUMNS + [name for name, needed in extra.items() if needed] + ["time_limit", "late"]
 
 
 def instances_frame(judged: Judged) -> pd.DataFrame:
@@ -103,9 +127,14 @@ def instances_frame(judged: Judged) -> pd.DataFrame:
             "open_gap": gap(
                 _value(bracket.best), _value(bracket.lower), _value(bracket.best), case.scale
             ),
+            "evidence": _evidence(bracket.lower),
         }
         for case, bracket in judged
     )
+
+
+def _evidence(bound: Claim | None) -> str:
+    return "" if bound is None else "published" if bound.published else "computed"
 
 
 def _counted(runs: pd.DataFrame) -> pd.DataFrame:
@@ -131,8 +160,22 @@ def results_frame(runs: pd.DataFrame, instances: pd.DataFrame) -> pd.DataFrame:
         primal_integral=("primal_integral", "mean"),
         seconds=("seconds", shifted_geometric_mean),
     )
-    table["best"] *= grouped["sign"].first()
-    return table.reset_index().merge(instances, on=["instance", "problem"], how="left")
+    further = grouped.agg(
+        worst=("cost", "max"),
+        gap_of_best=("gap_to_best", "min"),
+        hits=("hit", "sum"),
+        seconds_to_best=("seconds_to_best", "mean"),
+        own_bound=("floor", "max"),
+        optimal=("optimal", "sum"),
+        early=("early", "sum"),
+        late=("late", "sum"),
+    )
+    sides = zip(table["best"], further["own_bound"], grouped["scale"].first(), strict=True)
+    further.insert(5, "own_gap", [gap(best, own, best, scale) for best, own, scale in sides])
+    for frame, name in ((table, "best"), (further, "worst"), (further, "own_bound")):
+        frame[name] = frame[name] * grouped["sign"].first() + 0.0
+    merged = table.reset_index().merge(instances, on=["instance", "problem"], how="left")
+    return pd.concat([merged, further.reset_index(drop=True)], axis=1)
 
 
 def summary_frame(runs: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
@@ -174,4 +217,7 @@ def summary_frame(runs: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
     table["gap_low"], table["gap_high"] = (
         [intervals[key][end] for key in table.index] for end in (0, 1)
     )
-    return table.reset_index()
+    marks = runs.groupby(keys, sort=False).agg(
+        budget=("budget", "first"), early=("early", "sum"), late=("late", "sum")
+    )
+    return table.join(marks).reset_index()

@@ -12,6 +12,7 @@ from optgap.compare.analysis.crosscheck import Bracket
 from optgap.compare.analysis.evidence import Case
 from optgap.compare.analysis.frames import Judged
 from optgap.front import Floor, first_opening, floor_at, nondominated
+from optgap.registry import get_problem
 from optgap.runner.result import Result
 
 Points = NDArray[np.float64]
@@ -68,6 +69,16 @@ def points_frame(cases: Sequence[Case]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["instance", "method", "seed", "first", "second", "proven"])
 
 
+def front_state(case: Case, bracket: Bracket) -> str:
+    """With two objectives: `exact` if the runs' merged front is proven complete, else `open`."""
+    if get_problem(case.instance.problem).second_objective is None:
+        return ""
+    merged = nondominated(point.objectives for r in with_fronts(case) for point in r.front or ())
+    fineness = case.instance.second_step(), case.scale
+    complete = merged and first_opening(merged, floors_of(case, bracket), *fineness) is None
+    return "exact" if complete else "open"
+
+
 def indicators_frame(judged: Judged) -> pd.DataFrame:
     """One row per run, measured against the merged front of all the instance's runs."""
     rows = []
@@ -76,7 +87,7 @@ def indicators_frame(judged: Judged) -> pd.DataFrame:
             continue
         merged = nondominated(point.objectives for r in results for point in r.front or ())
         floors = floors_of(case, bracket)
-        exact = first_opening(merged, floors, case.instance.second_step(), case.scale) is None
+        exact = front_state(case, bracket) == "exact"
         corners = np.array(merged) if exact else bound_set(floors)
         about = "exact" if exact else "best known"
         rows += [

@@ -9,9 +9,13 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
+from optgap.tolerance import TOLERANCE
+
 MIN_INSTANCES = 6
 """With fewer, no two-sided signed-rank test can reach the level."""
 LEVEL = 0.05
+MAX_METHODS = 24
+"""With more, pairs of methods are not listed: that many call for `optgap tune`."""
 _RESAMPLES = 2000
 _PAIR_COLUMNS = ["better", "worse", "wins", "ties", "losses", "effect", "p", "p_holm"]
 
@@ -61,10 +65,12 @@ def pairwise_tests(scores: pd.DataFrame) -> pd.DataFrame:
     """Every two methods of a table with a row per instance, in which less is better.
 
     Each pair is compared on the instances that both ran. With too few, the p-values are NaN.
+    Scores within the tolerance tie. With an `effect` of 0, neither of a pair is the better one.
     """
     rows = []
     for one, other in combinations(scores.columns, 2):
         differences = (scores[other] - scores[one]).dropna().round(12)
+        differences = differences.where(differences.abs() > TOLERANCE, 0.0)
         p, effect = signed_rank(differences)
         if effect < 0:
             one, other, differences, effect = other, one, -differences, -effect
@@ -88,6 +94,7 @@ def pairwise_tests(scores: pd.DataFrame) -> pd.DataFrame:
 def rank_methods(scores: pd.DataFrame) -> Ranking | None:
     """None without three methods that share enough instances."""
     shared = scores.dropna().round(12)
+    shared = shared.where(shared > TOLERANCE, 0.0)
     n, k = shared.shape
     if k < 3 or n < MIN_INSTANCES:
         return None
@@ -104,3 +111,18 @@ def rank_methods(scores: pd.DataFrame) -> Ranking | None:
 def performance_ratios(costs: pd.DataFrame) -> pd.DataFrame:
     """Dolan and Moré (2002): each cost over its instance's least. A failure is infinite."""
     return costs.div(costs.min(axis=1), axis=0).fillna(math.inf)
+
+
+def scores_of(runs: pd.DataFrame) -> pd.DataFrame:
+    """By unit and method: the mean primal gap. The variants of a swept instance are one unit."""
+    return runs.pivot_table("primal_gap", "unit", "method", aggfunc="mean", sort=False)
+
+
+def tests_frame(runs: pd.DataFrame) -> pd.DataFrame:
+    """The pairwise tests of every problem."""
+    tables = [pairwise_tests(pd.DataFrame()).assign(problem="")]
+    for problem, own in runs.groupby("problem", sort=False):
+        if 1 < own["method"].nunique() <= MAX_METHODS:
+            tables.append(pairwise_tests(scores_of(own)).assign(problem=problem))
+    table = pd.concat(tables[1:] or tables, ignore_index=True)
+    return table[["problem", *table.columns[:-1]]]

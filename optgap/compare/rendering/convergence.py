@@ -32,6 +32,10 @@ def convergence(case: Case, bracket: Bracket, colours: Mapping[str, str], object
             _steps(axes, result, "objective", color=colours[method], marker="o", markevery=[-1])
             _steps(axes, result, "lower_bound", color=colours[method], linestyle=":")
         note = "" if any(r.objective is not None for r in results) else " (no solution)"
+        own = [run for run in case.runs if run.result.method == method]
+        note += " (stopped early)" * any(r.early for r in own) + " (late)" * any(
+            r.late for r in own
+        )
         entries.append((Line2D([], [], color=colours[method]), shorten(method) + note))
     if any(result.lower_bound is not None for result in drawn):
         entries.append((Line2D([], [], color="grey", linestyle=":"), "a run's own bound"))

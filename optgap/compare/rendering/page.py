@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from optgap.compare.analysis.classes import SizeClass
 from optgap.compare.analysis.crosscheck import Bracket
 from optgap.compare.analysis.evidence import Case, Evidence, describe_hardware
 from optgap.compare.analysis.frames import Judged
@@ -16,8 +17,9 @@ from optgap.compare.rendering.convergence import convergence
 from optgap.compare.rendering.document import Gallery, templates
 from optgap.compare.rendering.front_plot import front_plot
 from optgap.compare.rendering.paper_tables import tests_table
-from optgap.compare.rendering.sections import analyse
+from optgap.compare.rendering.sections import analyse, untested
 from optgap.compare.rendering.study import Study
+from optgap.compare.rendering.tables import Table
 from optgap.data.load import load_solution
 from optgap.errors import InputError, InputWarning, count
 from optgap.figures.style import colour, styled
@@ -27,7 +29,15 @@ MAX_PICTURED = 24
 """Instances with figures. More would make the file slow to build and too heavy to send."""
 
 
-def render_page(study: Study, evidence: Evidence, judged: Judged, runs: pd.DataFrame) -> str:
+def render_page(
+    study: Study,
+    evidence: Evidence,
+    judged: Judged,
+    runs: pd.DataFrame,
+    classes: list[SizeClass],
+    tables: list[Table],
+    setup: str,
+) -> str:
     """The whole report as one self-contained page. Its figures are also saved beside it."""
     colours = {method: colour(i) for i, method in enumerate(evidence.methods)}
     open_gaps = study.instances["open_gap"].fillna(0).tolist()
@@ -44,7 +54,7 @@ def render_page(study: Study, evidence: Evidence, judged: Judged, runs: pd.DataF
                     for n, (f, text) in a.figures.items()
                 ],
             )
-            for a in analyse(runs, study.tests, colours)
+            for a in analyse(study, runs, classes, colours)
         ]
         details = [
             _detail(i, *judged[i], colours, gallery) for i in sorted(by_interest[:MAX_PICTURED])
@@ -69,6 +79,11 @@ def render_page(study: Study, evidence: Evidence, judged: Judged, runs: pd.DataF
             comparisons=sum(bracket.comparisons for _, bracket in judged),
             scale=widest if widest > 0 else 1.0,
             analyses=analyses,
+            untested=untested(study.tests),
+            side_by_side=[table for table in tables if table.groups],
+            setup=setup,
+            marks={(r.instance, r.method): wording.marks_of(r) for r in study.results.itertuples()},
+            states={row.instance: wording.state(row) for row in study.instances.itertuples()},
             details=details,
             unfolded=[f"instance-{i}" for i in by_interest[:2]],
             anchors={detail["label"]: detail["anchor"] for detail in details},

@@ -1,8 +1,9 @@
-"""Performance profiles, times to target, the critical-difference diagram, and sweeps."""
+"""The figures that compare methods over instances."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -11,6 +12,9 @@ from optgap.compare.analysis.statistics import Ranking, performance_ratios
 from optgap.figures.style import INK, legend, new_figure, shorten
 
 _MAX_PANELS = 6
+_HORIZONTAL: dict[str, Any] = (
+    {"orientation": "horizontal"} if matplotlib.__version_info__ >= (3, 10) else {"vert": False}
+)
 
 
 def _share_within(axes: Any, values: Any, start: float, end: float, colour: str) -> Any:
@@ -43,6 +47,55 @@ def profiles(runs: pd.DataFrame, colours: Mapping[str, str]) -> Figure:
     right.set(xlabel="seconds", xscale="log")
     right.xaxis.set_major_formatter("{x:g}")
     right.xaxis.set_minor_formatter("")
+    legend(figure, entries)
+    return figure
+
+
+def gap_boxes(runs: pd.DataFrame, colours: Mapping[str, str]) -> Figure:
+    """A box plot of each method's gaps."""
+    gaps = 100 * runs.set_index("method")["gap_to_best"].dropna()
+    by_method = {str(method): own.to_numpy() for method, own in gaps.groupby(level=0, sort=False)}
+    figure = new_figure(9, min(10.0, 0.9 + 0.35 * len(by_method)))
+    axes = figure.subplots()
+    for row, (method, own) in enumerate(by_method.items()):
+        line = {"color": colours[method]}
+        marker = {"markeredgecolor": colours[method], "markersize": 4}
+        axes.boxplot(
+            own,
+            positions=[row],
+            widths=0.6,
+            showmeans=True,
+            **_HORIZONTAL,
+            **dict.fromkeys(("boxprops", "whiskerprops", "capprops"), line),
+            medianprops=line | {"linewidth": 2.5},
+            flierprops=marker,
+            meanprops=marker | {"marker": "D", "markerfacecolor": colours[method]},
+        )
+    axes.set_yticks(range(len(by_method)), list(map(shorten, by_method)))
+    axes.set(xlabel="gap to the best known value, %", ylim=(len(by_method) - 0.5, -0.5))
+    return figure
+
+
+def against_size(
+    runs: pd.DataFrame, classes: Mapping[str, str], sizes: str, colours: Mapping[str, str]
+) -> Figure:
+    """Gap and time by size class. `classes` has each instance's, the smallest first."""
+    places = {label: i for i, label in enumerate(dict.fromkeys(classes.values()))}
+    placed = runs.assign(place=runs["instance"].map(classes).map(places))
+    figure = new_figure(9, 3.0)
+    left, right = figure.subplots(1, 2)
+    entries = []
+    for method, own in placed.groupby("method", sort=False):
+        by_instance = own.groupby(["place", "instance"])[["gap_to_best", "seconds"]].mean()
+        means, style = by_instance.groupby("place").mean(), {"color": colours[str(method)]}
+        (line,) = left.plot(100 * means["gap_to_best"], marker="o", alpha=0.8, **style)
+        right.plot(means["seconds"], marker="o", alpha=0.8, **style)
+        entries.append((line, shorten(str(method))))
+    step = 1 + len(places) // 9
+    for axes, name in ((left, "gap to the best known value, %"), (right, "seconds")):
+        axes.set_xticks(list(places.values())[::step], list(places)[::step])
+        axes.tick_params("x", labelrotation=30 * (sum(map(len, list(places)[::step])) > 40))
+        axes.set(xlabel=shorten(sizes, 60), ylabel=name)
     legend(figure, entries)
     return figure
 
@@ -117,7 +170,8 @@ def gap_bars(summary: pd.DataFrame) -> Figure:
     axes.barh(rows, 100 * summary["gap_to_bound"], color="C0", alpha=0.3)
     axes.barh(rows, 100 * summary["gap_to_best"], color="C0")
     several = summary["problem"].nunique() > 1
-    axes.set_yticks(rows, summary["method"] + (" on " + summary["problem"] if several else ""))
+    names = summary["method"] + summary["early"].map(lambda runs: " (stopped early)" * bool(runs))
+    axes.set_yticks(rows, names + (" on " + summary["problem"] if several else ""))
     axes.invert_yaxis()
     axes.set_xlim(left=0)
     axes.set_xlabel("gap to the optimum, %: at least (dark) and at most (pale)")

@@ -1,18 +1,24 @@
 """From study folders to the report, and the tables and figures beside it."""
 
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 from optgap.compare.analysis import frames, fronts
+from optgap.compare.analysis.classes import classes_frame, size_classes
 from optgap.compare.analysis.crosscheck import cross_check
 from optgap.compare.analysis.diagnosis import diagnose
 from optgap.compare.analysis.evidence import Evidence, gather
+from optgap.compare.analysis.statistics import tests_frame
+from optgap.compare.rendering.excel import to_excel
+from optgap.compare.rendering.latex import latex_text, table_latex, to_latex
 from optgap.compare.rendering.page import render_page
 from optgap.compare.rendering.paper_tables import paper_tables
-from optgap.compare.rendering.sections import tests_frame
+from optgap.compare.rendering.setup import setup_paragraph
 from optgap.compare.rendering.study import Study
-from optgap.compare.rendering.tables import to_latex, to_markdown, write_csv
+from optgap.compare.rendering.tables import Table, to_markdown, write_csv
 from optgap.data.files import write_atomically
+from optgap.errors import InputError, InputWarning
 from optgap.registry import get_problem
 
 
@@ -22,7 +28,8 @@ def build_report(folders: Sequence[Path], out: Path) -> Study:
     diagnosis = diagnose(evidence.cases)
     judged = [(case, cross_check(case)) for case in evidence.cases]
     runs, instances = frames.runs_frame(judged), frames.instances_frame(judged)
-    results = frames.results_frame(runs, instances)
+    results, classes = frames.results_frame(runs, instances), size_classes(evidence)
+    instances["front"] = [fronts.front_state(*pair) for pair in judged]
     contradictions = [f"{case.label}: {text}" for case, b in judged for text in b.contradictions]
     study = Study(
         report=(out / "report.html").absolute(),
@@ -41,18 +48,33 @@ def build_report(folders: Sequence[Path], out: Path) -> Study:
             *_failed_bounds(evidence, "error"),
         ),
         diagnoses=diagnosis.faults,
+        classes=classes_frame(classes, results),
     )
     write_csv(out / "runs.csv", runs[frames.csv_columns(runs)])
     write_csv(out / "results.csv", results)
     write_csv(out / "summary.csv", study.summary)
+    write_csv(out / "classes.csv", study.classes)
     for name, table in (("fronts", study.fronts), ("indicators", study.indicators)):
         if len(table):
             write_csv(out / f"{name}.csv", table)
-    tables = paper_tables(study)
-    write_atomically(out / "tables.tex", to_latex(tables))
-    write_atomically(out / "tables.md", to_markdown(tables))
-    write_atomically(study.report, render_page(study, evidence, judged, runs))
+    tables, setup = paper_tables(study, classes), setup_paragraph(study, evidence)
+    _write_tables(out, tables, setup)
+    write_atomically(
+        study.report, render_page(study, evidence, judged, runs, classes, tables, setup)
+    )
     return study
+
+
+def _write_tables(out: Path, tables: list[Table], setup: str) -> None:
+    write_atomically(out / "tables.tex", to_latex(tables, setup))
+    write_atomically(out / "tables.md", to_markdown(tables, setup))
+    for table in tables:
+        write_atomically(out / "tables" / f"{table.name}.tex", table_latex(table))
+    write_atomically(out / "setup.tex", latex_text(setup) + "\n")
+    try:
+        write_atomically(out / "tables.xlsx", to_excel(tables))
+    except InputError as error:  # as when Excel has it open
+        warnings.warn(f"{error}; it is out of date until 'optgap report'", InputWarning, 2)
 
 
 def _self_checked(evidence: Evidence) -> list[str]:

@@ -1,6 +1,6 @@
 """A finished study, as the API returns it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
@@ -36,6 +36,8 @@ class Study:
     notes: tuple[str, ...]
     diagnoses: tuple[str, ...] = ()
     """What is wrong with a user's models: a line for each model and cause."""
+    classes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """One row per size class and method."""
 
     @property
     def ok(self) -> bool:

@@ -1,29 +1,44 @@
-"""Tables as CSV, as booktabs LaTeX and as Markdown. Users' text stays text in all three."""
+"""A table, and its forms as CSV, Markdown and plain text. Users' text stays text in all."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import pandas as pd
 
 from optgap.data.files import write_atomically
 
-_LATEX = {
-    **{mark: f"\\{mark}" for mark in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': "''",
-    "`": r"\`{}",
-    **{mark: f"{{{mark}}}" for mark in "[]*-"},  # after \\ these would be read as its options
-}
-_LATEX_LETTERS = set("ßæøåœłÆØÅŒŁ")
-_LATEX_ACCENTS = set("\u0300\u0301\u0302\u0303\u0308\u0327")
+BLANK = "-"
+
+
+class Cell(str):
+    """Text that knows its `number` and that number's `form` in Excel. It ends in its `marks`."""
+
+    __slots__ = ("bold", "form", "marks", "number", "plain")
+    plain: str
+    number: float | None
+    form: str
+    bold: bool
+    marks: str
+
+    def __new__(
+        cls,
+        plain: str,
+        number: float | None = None,
+        form: str = "General",
+        bold: bool = False,
+        marks: str = "",
+    ) -> Self:
+        cell = super().__new__(cls, plain + marks)
+        cell.plain, cell.number, cell.form, cell.bold, cell.marks = plain, number, form, bold, marks
+        return cell
+
+
+def marked(text: str, marks: str, bold: bool = False) -> Cell:
+    """The cell with marks that a table's notes explain."""
+    cell = text if isinstance(text, Cell) else Cell(text)
+    return Cell(cell.plain, cell.number, cell.form, bold or cell.bold, cell.marks + marks)
 
 
 class Table(NamedTuple):
@@ -33,6 +48,57 @@ class Table(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     labels: int = 1
+    name: str = ""
+    """For its file, its label and its sheet."""
+    groups: Sequence[tuple[str, int]] = ()
+    """Headings above the header, each with its number of columns. The first is that of the rows."""
+    totals: Sequence[int] = ()
+    """The rows that sum others up."""
+    notes: Sequence[str] = ()
+
+    def only(self, columns: Sequence[int]) -> "Table":
+        """The table with just these columns."""
+        owners = [i for i, (_, width) in enumerate(self.groups) for _ in range(width)]
+        kept = [owners[column] for column in columns] if owners else []
+        return self._replace(
+            header=[self.header[column] for column in columns],
+            rows=[[row[column] for column in columns] for row in self.rows],
+            labels=sum(column < self.labels for column in columns),
+            groups=[(self.groups[i][0], kept.count(i)) for i in dict.fromkeys(kept)],
+        )
+
+    def without_empty_columns(self) -> "Table":
+        """A group keeps its first column in any case."""
+        firsts = {0, *self._starts()}
+        filled = (
+            any(row[c] not in (BLANK, "") for row in self.rows) for c in range(len(self.header))
+        )
+        return self.only([column for column, used in enumerate(filled) if used or column in firsts])
+
+    def parts(self, most: int) -> list["Table"]:
+        """Narrower tables that each have the first group, and at most so many of the others."""
+        starts, count = [*self._starts(), len(self.header)], len(self.groups) - 1
+        if count <= most:
+            return [self]
+        each = -(-count // -(-count // most))
+        return [
+            self.only([*range(starts[1]), *range(starts[at], starts[min(at + each, count + 1)])])
+            for at in range(1, count + 1, each)
+        ]
+
+    def _starts(self) -> list[int]:
+        return [sum(width for _, width in self.groups[:i]) for i in range(len(self.groups))]
+
+    @property
+    def flat_header(self) -> list[str]:
+        """For a format with one line of headings."""
+        above = [name for name, width in self.groups for _ in range(width)] or [""] * len(
+            self.header
+        )
+        return [
+            f"{group}: {name}" if group else name
+            for group, name in zip(above, self.header, strict=True)
+        ]
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
@@ -47,68 +113,23 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
     write_atomically(path, safe.to_csv(index=False, lineterminator="\n"))
 
 
-def latex_text(text: str) -> str:
-    """Text for pdfLaTeX. A letter that its fonts lack stands as its code point."""
-
-    def letter(mark: str) -> str:
-        parts = unicodedata.normalize("NFD", mark)
-        base, accents = parts[0], parts[1:]
-        latin = ord(mark) < 256 and base.isascii() and accents and set(accents) <= _LATEX_ACCENTS
-        if mark.isascii() or latin or mark in _LATEX_LETTERS:
-            return _LATEX.get(mark, mark if mark.isprintable() else " ")
-        return f"{{[}}U+{ord(mark):04X}{{]}}"
-
-    return "".join(map(letter, text))
-
-
-def latex_parts(table: Table) -> tuple[str, str, list[str]]:
-    """A table's column specification, its header line, and its other lines."""
-    columns = "l" * table.labels + "r" * (len(table.header) - table.labels)
-    header, *rows = (" & ".join(map(latex_text, r)) + r" \\" for r in [table.header, *table.rows])
-    return columns, header, rows
-
-
-def to_latex(tables: Sequence[Table]) -> str:
-    """A whole document, whose tables can be copied out one by one."""
-    lines = [
-        r"\documentclass{article}",
-        r"\usepackage[landscape,margin=15mm]{geometry}",
-        r"\usepackage{booktabs,longtable}",
-        r"\begin{document}",
-        r"\small",
-    ]
-    for table in tables:
-        columns, header, rows = latex_parts(table)
-        lines += [
-            "",
-            rf"\begin{{longtable}}{{{columns}}}",
-            rf"\caption{{{latex_text(table.title)}}} \\",
-        ]
-        lines += [r"\toprule", header, r"\midrule", r"\endfirsthead"]
-        lines += [
-            r"\toprule",
-            header,
-            r"\midrule",
-            r"\endhead",
-            *rows,
-            r"\bottomrule",
-            r"\end{longtable}",
-        ]
-    return "\n".join([*lines, "", r"\end{document}", ""])
-
-
-def to_markdown(tables: Sequence[Table]) -> str:
+def to_markdown(tables: Sequence[Table], paragraph: str = "") -> str:
     """The tables under their titles."""
 
     def text(cell: str) -> str:
         escaped = re.sub(r"([\\`*_\[\]|$~])", r"\\\1", " ".join(cell.split()))
         return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
-    lines = []
+    def shown(cell: str) -> str:
+        is_bold = isinstance(cell, Cell) and cell.bold
+        return f"**{text(cell.plain)}**{text(cell.marks)}" if is_bold else text(cell)  # type: ignore[attr-defined]
+
+    lines = [text(paragraph), ""] * bool(paragraph)
     for table in tables:
         rule = ["---"] * table.labels + ["---:"] * (len(table.header) - table.labels)
-        rows = [map(text, table.header), rule, *(map(text, row) for row in table.rows)]
+        rows = [map(text, table.flat_header), rule, *(map(shown, row) for row in table.rows)]
         lines += [f"## {text(table.title)}", "", *(f"| {' | '.join(row)} |" for row in rows), ""]
+        lines += [text(" ".join(table.notes)), ""] * bool(table.notes)
     return "\n".join(lines)
 
 

@@ -1,20 +1,31 @@
 """Figures and findings in words, alike in the terminal and in the report."""
 
 import math
+from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
 
 import pandas as pd
 
+from optgap.compare.rendering.tables import BLANK, Cell, marked
 from optgap.errors import count
 
-BLANK = "-"
+PROVEN, PUBLISHED, EARLY, LATE, UNSOLVED = "*", "°", "†", "‡", "§"
+MARKS = {
+    PROVEN: "Proven optimal; in a method's column, by that method itself.",
+    PUBLISHED: "Rests on a published or unverified value.",
+    EARLY: "Stopped by its own rule, with more than half of its budget left.",
+    LATE: "A run found its best solution well after the time limit.",
+    UNSOLVED: "Some runs have no valid solution, and are left out.",
+}
 
 
 def percent(fraction: float) -> str:
     """A gap. One that is not zero is never shown as zero."""
     if math.isnan(fraction):
         return BLANK
-    return "<0.01%" if 1e-6 < fraction < 5e-5 else f"{100 * fraction:,.2f}%"
+    text = "<0.01%" if 1e-6 < fraction < 5e-5 else f"{100 * fraction:,.2f}%"
+    return Cell(text, fraction, "0.00%")
 
 
 def value(amount: float | None) -> str:
@@ -24,13 +35,25 @@ def value(amount: float | None) -> str:
     if math.isinf(amount):
         return "infeasible"
     if 0 < abs(amount) < 0.1:
-        return f"{amount:.3g}"
-    return f"{amount + 0.0:,.3f}".rstrip("0").rstrip(".")
+        return Cell(f"{amount:.3g}", amount)
+    return Cell(f"{amount + 0.0:,.3f}".rstrip("0").rstrip("."), amount)
+
+
+def fixed(amount: float, decimals: int) -> str:
+    """A number with so many decimals."""
+    if not math.isfinite(amount):
+        return BLANK
+    return Cell(f"{amount + 0.0:,.{decimals}f}", amount, f"#,##{0:.{decimals}f}")
 
 
 def seconds(amount: float) -> str:
     """A time, without its unit."""
-    return BLANK if math.isnan(amount) else f"{amount:,.2f}"
+    return fixed(amount, 2)
+
+
+def out_of(part: int, whole: int) -> str:
+    """A count. In Excel it is the number `part`."""
+    return Cell(f"{part}/{whole}", part, f'0"/{whole}"')
 
 
 def interval(low: float, high: float) -> str:
@@ -42,7 +65,7 @@ def p_value(p: float) -> str:
     """A p-value, to two figures."""
     if math.isnan(p):
         return BLANK
-    return "<0.0001" if p < 1e-4 else f"{p:#.2g}"
+    return Cell("<0.0001" if p < 1e-4 else f"{p:#.2g}", p, "0.0000")
 
 
 def gap_or_difference(fraction: float, objective: float, reference: float) -> str:
@@ -72,14 +95,64 @@ def coverage(row: Any) -> str:
     return "; ".join(parts)
 
 
+def marks_of(row: Any) -> str:
+    """Of a row that counts early and late runs."""
+    return EARLY * bool(row.early) + LATE * bool(row.late)
+
+
+def marked_methods(summary: pd.DataFrame) -> dict[tuple[str, str], str]:
+    """By problem and method: its name wherever it is compared."""
+    return {(r.problem, r.method): marked(str(r.method), marks_of(r)) for r in summary.itertuples()}
+
+
+def legend(cells: Iterable[str]) -> list[str]:
+    """What the marks on these cells mean."""
+    used = {mark for cell in cells if isinstance(cell, Cell) for mark in cell.marks}
+    return [f"{mark} {meaning}" for mark, meaning in MARKS.items() if mark in used]
+
+
+def remark(row: Any) -> str:
+    """The marks of a method in words."""
+    counts = (("stopped early", row.early), ("late", row.late))
+    return "; ".join(f"{word} in {count(runs, 'run')}" for word, runs in counts if runs)
+
+
+def budgets(summary: pd.DataFrame) -> str:
+    """Each method's budget and runs. Those that are alike share a clause."""
+    alike: dict[str, dict[str, None]] = {}
+    for row in summary.itertuples():
+        each = Fraction(row.runs, row.instances)  # type: ignore[arg-type]
+        runs = count(int(each), "run") if each.denominator == 1 else f"about {float(each):.1f} runs"
+        budget = "imported" if row.budget == "imported" else f"of at most {row.budget}"
+        alike.setdefault(f"{runs} {budget}".replace("*", "\u00d7"), {})[str(row.method)] = None
+    return "; ".join(f"{listed(names)}: {budget}" for budget, names in alike.items())
+
+
+def listed(words: Iterable[str]) -> str:
+    """`a, b and c`."""
+    *most, last = words
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def state(row: Any) -> str:
+    """What is known of an instance. With two objectives, a proof must cover the whole front."""
+    return "front open" if row.state == "proven" and row.front == "open" else row.state
+
+
+def asides(row: Any) -> str:
+    """All that qualifies a method's mean gap."""
+    return "; ".join(filter(None, [coverage(row), remark(row)]))
+
+
 def summary_rows(summary: pd.DataFrame) -> list[dict[str, str]]:
     """The short table of methods."""
-    several = summary["problem"].nunique() > 1
+    several, unequal = summary["problem"].nunique() > 1, summary["budget"].nunique() > 1
     return [
         {
             **({"problem": row.problem} if several else {}),
             "method": row.method,
-            "gap to optimum": bracket(row) + (f" ({coverage(row)})" if coverage(row) else ""),
+            **({"budget": str(row.budget)} if unequal else {}),
+            "gap to optimum": bracket(row) + (f" ({notes})" if (notes := asides(row)) else ""),
             "valid runs": f"{row.runs - row.unsolved}/{row.runs}",
             "seconds": seconds(row.seconds),
         }
@@ -91,6 +164,8 @@ def proven_sentence(instances: pd.DataFrame) -> str:
     """How many optima are known, and on whose word."""
     states = instances["state"].value_counts()
     text = f"{states.get('proven', 0)} of {count(len(instances), 'instance')} proven optimal"
+    if partly := sum(state(row) == "front open" for row in instances.itertuples()):
+        text += f" ({partly} in the first objective only, with the front open)"
     if published := states.get("published", 0):
         text += f", and {published} more by published or unverified values"
     if infeasible := states.get("infeasible", 0):

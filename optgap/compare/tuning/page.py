@@ -56,7 +56,7 @@ def write_tuning(
         Heading("On the held-out instances"),
         f"These took no part in the choice: {', '.join(held_out.instances['instance'])}.",
         methods_table(held_out.summary)._replace(title=""),
-        tests_table(held_out.tests)
+        tests_table(held_out.tests, held_out.summary)
         if tested
         else f"A test would need {MIN_INSTANCES} such instances and two settings.",
         Link("The full gap report on them", "report.html"),
