@@ -62,7 +62,10 @@ PROBLEM = define_problem(
     ),
     demo=Demo(
         methods=("ga", "heuristic", "exact"),
-        builtin=("yang-1", "yang-2"),
-        generated=({"size": 5, "vehicles": 2, "empty_trips": True},),
+        generated=tuple(
+            {"size": size, "vehicles": 2, "empty_trips": True, "seed": seed}
+            for size in (3, 5)
+            for seed in (3, 2, 1, 0)
+        ),
     ),
 )

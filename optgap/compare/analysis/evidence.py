@@ -72,7 +72,8 @@ class SavedRun:
         if self.result.imported:
             return "imported"
         seconds, evaluations = self.saved.job.get("time_limit"), self.saved.job.get("evaluations")
-        limits = [f"{self.formula or f'{seconds:g}'} s"] if seconds else []
+        formula = self.formula and self.formula.replace("**", "^").replace("*", "\u00d7")
+        limits = [f"{formula or f'{seconds:g}'} s"] if seconds else []
         limits += [count(evaluations, "evaluation")] if evaluations else []
         stall = self.saved.job.get("stall")
         return " or ".join(limits + ([f"{stall:g} s without gain"] if stall else []))

@@ -1,5 +1,6 @@
 """Tables as booktabs LaTeX that fits a portrait page. Users' text stays text."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 
@@ -15,7 +16,7 @@ _LATEX = {
     "|": r"\textbar{}",
     '"': "''",
     "`": r"\`{}",
-    **{mark: f"{{{mark}}}" for mark in "[]*-"},  # after \\ these would be read as its options
+    **{mark: f"{{{mark}}}" for mark in "[]*"},  # after \\ these would be read as its options
 }
 _LATEX_LETTERS = set("ßæøåœłÆØÅŒŁ")
 _LATEX_ACCENTS = set("\u0300\u0301\u0302\u0303\u0308\u0327")
@@ -44,14 +45,14 @@ def latex_text(text: str) -> str:
             return _LATEX.get(mark, mark if mark.isprintable() else " ")
         return f"{{[}}U+{ord(mark):04X}{{]}}"
 
-    return "".join(map(letter, text))
+    return re.sub("-(?=-)", "-{}", "".join(map(letter, text)))
 
 
 def _cell(cell: str) -> str:
     if not isinstance(cell, Cell):
         return latex_text(cell)
     text = latex_text(cell.plain)
-    text = text if cell.number is None else text.replace("{-}", "$-$")
+    text = text if cell.number is None else text.replace("-", "$-$")
     text = rf"\textbf{{{text}}}" if cell.bold else text
     marks = f"$^{{{' '.join(_MARKS[mark] for mark in cell.marks)}}}$" * bool(cell.marks)
     return text + (rf"\rlap{{{marks}}}" if len(cell.marks) == 1 and cell.number else marks)

@@ -58,7 +58,7 @@ def gap_boxes(runs: pd.DataFrame, colours: Mapping[str, str]) -> Figure:
     figure = new_figure(9, min(10.0, 0.9 + 0.35 * len(by_method)))
     axes = figure.subplots()
     for row, (method, own) in enumerate(by_method.items()):
-        line = {"color": colours[method]}
+        line: Any = {"color": colours[method]}
         marker = {"markeredgecolor": colours[method], "markersize": 4}
         axes.boxplot(
             own,

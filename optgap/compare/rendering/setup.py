@@ -28,7 +28,7 @@ def setup_paragraph(study: Study, evidence: Evidence) -> str:
     text = [
         f"We ran {count(len(evidence.methods), 'method')} on "
         f"{count(len(study.instances), 'instance')} of {w.listed(problems)}.",
-        f"The runs per instance were, for {w.budgets(study.summary).replace('; ', '; for ')}.",
+        f"Per instance, {w.budgets(study.summary)}.",
     ]
     if own:
         machines = sorted({describe_hardware(run.saved) for run in own})
@@ -36,7 +36,7 @@ def setup_paragraph(study: Study, evidence: Evidence) -> str:
             f"{_NAMES.get(k, k)} {v}": None for r in own for k, v in r.saved.versions.items()
         }
         text += [
-            f"They used {_seeds(run.result.seed for run in own)} and one thread each, on "
+            f"The runs used {_seeds(run.result.seed for run in own)} and one thread each, on "
             f"{'; and on '.join(machines)}, with {w.listed(versions or ['optgap'])}.",
             "Times are wall-clock seconds that include building a model, but not imports, "
             "compilation or checking.",
@@ -63,7 +63,7 @@ def _checks(study: Study, problems: list[str]) -> list[str]:
     if unverified := int((~study.runs["verified"].astype(bool)).sum()):
         text.append(f"This could not be done for {count(unverified, 'imported result')}.")
     text.append(
-        f"Within a relative tolerance of 1e-6, we have {w.proven_sentence(study.instances)}"
+        f"The tolerance was 1e-6, relative. This leaves {w.proven_sentence(study.instances)}"
     )
     if not study.ok:
         text.append("THE STUDY HAS FAILED RUNS OR CONTRADICTIONS; SEE ITS REPORT.")

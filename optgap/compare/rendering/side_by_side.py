@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from optgap.compare.rendering import wording as w
 from optgap.compare.rendering.study import Study
 from optgap.compare.rendering.tables import BLANK, Cell, Table, marked
 from optgap.registry import get_problem
-from optgap.tolerance import meets
+from optgap.tolerance import exceeds, meets
 
 TIMES = " \u00d7 "
 _DIGITS = 6
@@ -43,14 +44,15 @@ def side_by_side(study: Study, classes: Sequence[SizeClass], problem: str) -> li
     if not lines:
         return []
     notes = [f"Per instance, {w.budgets(summary)}.", "Times are in seconds."]
-    if any(line.is_mean for line in lines[:-1]):
+    if any(line.is_mean for line in lines[:-1]) and len(varying(own)) > 1:
         notes.append(f"Classes are by {TIMES.join(varying(own))}.")
     if second := get_problem(problem).second_objective:
         notes.append(f"The {second} is not shown, and a proof here does not cover it.")
     methods = {name: results[results["method"] == name] for name in summary["method"]}
     several = study.instances["problem"].nunique() > 1
     suffix = "-" + re.sub(r"[^a-z0-9]+", "-", problem.lower()).strip("-") if several else ""
-    known = {"Instance": lambda line: line.label, "Best known": _best_known}
+    generated = re.compile(rf"^{re.escape(problem)}-(?=.*seed\d)")  # the title has the problem
+    known = {"Instance": lambda line: generated.sub("", line.label), "Best known": _best_known}
     if any(line.known.state == "open" for line in lines):
         known["Bound"] = _bound
     values = _table(lines, known, {name: _value_columns(rows) for name, rows in methods.items()})
@@ -77,10 +79,11 @@ def _lines(instances: pd.DataFrame, results: pd.DataFrame, classes: list[SizeCla
     for row in results.itertuples():
         by_instance[row.instance][str(row.method)] = row
     groups = [[Line(name, known[name], by_instance[name]) for name in c.instances] for c in classes]
+    unit = f" {sizes[0]}" if len(sizes := varying(classes)) == 1 else ""
     everything = [line for group in groups for line in group]
     lines = everything if len(groups) in (1, len(everything)) else []
     for size_class, group in zip(classes, groups, strict=True) if not lines else ():
-        lines += [*group, _mean(f"Mean {class_label(size_class, classes)}", group)]
+        lines += [*group, _mean(f"Mean, {class_label(size_class, classes)}{unit}", group)]
     return [*lines, _mean("Mean", everything)] if len(everything) > 1 else lines
 
 
@@ -156,9 +159,19 @@ def _best_known(line: Line) -> str:
     return marked(_amount(known.best_known, line), marks)
 
 
+def _safe_bound(bound: float, line: Line) -> str:
+    """Rounded to the side on which it still holds."""
+    cell, sign = _amount(bound, line), -1 if line.known.sense == "max" else 1
+    shown = Decimal(cell.replace(",", "")) if cell != BLANK else Decimal("nan")
+    if shown.is_nan() or not exceeds(sign * float(shown), sign * bound):
+        return cell
+    safe = shown - sign * Decimal(1).scaleb(int(shown.as_tuple().exponent))
+    return Cell(f"{safe:,}", bound, cell.form if isinstance(cell, Cell) else "General")
+
+
 def _bound(line: Line) -> str:
     return marked(
-        _amount(line.known.bound, line), w.PUBLISHED * (line.known.evidence == "published")
+        _safe_bound(line.known.bound, line), w.PUBLISHED * (line.known.evidence == "published")
     )
 
 
@@ -184,7 +197,7 @@ def _value_columns(results: pd.DataFrame) -> dict[str, Column]:
     repeated = (results["runs"] > 1).any()
     columns: dict[str, Column] = {"Best" if repeated else "Value": _best}
     if results["own_bound"].notna().any():
-        columns["Bound"] = lambda result, line: _amount(result.own_bound, line)
+        columns["Bound"] = lambda result, line: _safe_bound(result.own_bound, line)
         columns["Gap"] = lambda result, _: w.percent(result.own_gap)
     elif repeated:
         columns["Mean"] = lambda result, line: _amount(result.mean, line, averaged=True)

@@ -121,11 +121,11 @@ def budgets(summary: pd.DataFrame) -> str:
     """Each method's budget and runs. Those that are alike share a clause."""
     alike: dict[str, dict[str, None]] = {}
     for row in summary.itertuples():
-        each = Fraction(row.runs, row.instances)  # type: ignore[arg-type]
+        each = Fraction(row.runs, row.instances)
         runs = count(int(each), "run") if each.denominator == 1 else f"about {float(each):.1f} runs"
-        budget = "imported" if row.budget == "imported" else f"of at most {row.budget}"
-        alike.setdefault(f"{runs} {budget}".replace("*", "\u00d7"), {})[str(row.method)] = None
-    return "; ".join(f"{listed(names)}: {budget}" for budget, names in alike.items())
+        budget = "from elsewhere" if row.budget == "imported" else f"of at most {row.budget}"
+        alike.setdefault(f"{runs} {budget}", {})[str(row.method)] = None
+    return "; ".join(f"{listed(names)} had {budget}" for budget, names in alike.items())
 
 
 def listed(words: Iterable[str]) -> str:
