@@ -7,7 +7,7 @@ and passes events on; the result is put together from those, so a killed run kee
 import math
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
@@ -251,6 +251,8 @@ class Run:
                 dropped = Note(f"a solver's solution was dropped, as it breaks {fault}")
                 self.emit(dropped if tentative else Refused(fault))
             elif verdict.objective is not None:
+                if verdict.remark:
+                    self.note(verdict.remark)
                 first = self.sign * float(verdict.objective)
                 self._accept(parsed, first, self._second_of(verdict), interim)
             return verdict
@@ -333,6 +335,11 @@ class Run:
         self.emit(Withdrawn(source, self.lower))
         for floor in standing:
             self._raise(floor)
+
+    def rests_on(self, sources: Container[str]) -> bool:
+        """Whether the bounds meet, and would not without these sources."""
+        others = [f for s, own in self._claims.items() if s not in sources for f in own.values()]
+        return self.closed and exceeds(self.upper, floor_at(others, math.inf), self.scale)
 
     @contextmanager
     def vouching(self, source: str) -> Iterator[None]:

@@ -316,3 +316,49 @@ def test_a_run_that_ends_in_an_error_is_told_and_spoils_the_study(tmp_path, caps
         "yang-0", {"broken": lambda *_: 1 / 0, "ga": "ga"}, evaluations=9, out=tmp_path, **QUIET
     )
     assert (study.ok, "ERROR broken on yang-0" in capsys.readouterr().err) == (False, True)
+
+
+@pytest.mark.parametrize("methods", [["exact"], ["linear:cbc"]])
+def test_a_model_that_overstates_the_second_objective_proves_no_front(methods):
+    def build(_):
+        m = pyo.ConcreteModel()
+        m.x = pyo.Var(within=pyo.Integers, bounds=(0, 6))
+        m.a, m.b = pyo.Objective(expr=6 - m.x), pyo.Expression(expr=2 * m.x)
+        return m
+
+    def check(_, solution):
+        return optgap.Check(6 - solution.x, second=solution.x)
+
+    optgap.define_problem("twice", model=build, check=check, objectives=("a", "b"))
+    result = optgap.solve({}, methods[0])
+    assert (result.status, [finding.model for finding in result.findings]) == ("error", ["linear"])
+
+
+def camp(_):
+    model = pulp.LpProblem("camp", pulp.LpMaximize)
+    take = pulp.LpVariable.dicts("take", ["tent", "axe", "gas can"], cat="Binary")
+    model += take["tent"] + 10 * take["axe"] + 100 * take["gas can"]
+    model += pulp.lpSum(take.values()) <= 2
+    return model
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore:Spaces are not")
+def test_a_decision_is_never_silently_reordered_or_improved():
+    optgap.define_problem("camp", model=camp)
+    assert "needs a dict by index" in str(optgap.check({}, {"take": [1, 0, 0]}))
+    whole = optgap.check({}, {"take": {"tent": 1, "axe": 0, "gas can": 0}})
+    helped = optgap.check({}, {"take": {"tent": 1}})
+    assert (whole.objective, whole.remark, helped.objective) == (1, "", 101)
+    assert "not the method's alone" in str(helped)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore:Spaces are not")
+def test_a_checker_does_not_turn_a_maximum_into_a_minimum():
+    optgap.define_problem("camp", model=camp, check=lambda _, found: optgap.Check(found.value))
+    assert optgap.solve({}, lambda *_: [{"value": 9}, {"value": 4}]).objective == 9
+
+
+def test_a_false_bound_of_the_users_is_put_to_their_model(tmp_path):
+    worst = '    return {"order": order}', '    return {"order": [2, 1, 0, 3]}'
+    plugin(tmp_path, worst, ("machine_load},", "lambda s: ends(s, [2, 1, 0, 3])[-1, -1]},"))
+    assert optgap.solve(SHOP, "exact").status == "error"

@@ -76,6 +76,8 @@ def solve(
         raise typer.Exit(1)
     if plot:
         optgap.plot(loaded, result, plot)
+    if result.findings:
+        raise typer.Exit(1)
 
 
 def check(
@@ -101,7 +103,7 @@ def bound(
     """Bracket an instance's optimum."""
     bounds = optgap.bound(optgap.load(instance, **settings(changes)), time_limit=time_limit)
     show(bounds, as_json)
-    raise typer.Exit(1 if bounds.status in ("error", "invalid") else 0)
+    raise typer.Exit(1 if bounds.status in ("error", "invalid") or bounds.findings else 0)
 
 
 def simulate(

@@ -26,7 +26,12 @@ def draw_front(axes: Any, points: Any, instance: Instance, **style: Any) -> Any:
     size = 6.0 if len(first) < 40 else 3.0
     look = {"markerfacecolor": "none", "markersize": size, "linewidth": 0.7, "marker": "o", **style}
     (line,) = axes.plot(first, second, drawstyle="steps-post", **look)
-    axes.set(xlabel=problem.objective, ylabel=problem.second_objective)
+    senses = (
+        (problem.objective, problem.sign(instance)),
+        (problem.second_objective, problem.second_sign),
+    )
+    across, up = (f"{name}{' (maximised; axis reversed)' * (sign < 0)}" for name, sign in senses)
+    axes.set(xlabel=across, ylabel=up)
     return line
 
 

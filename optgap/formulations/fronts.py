@@ -7,18 +7,19 @@ and it is taken off the solver's bound again, so each solve proves a floor on th
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 from pyomo.repn import generate_standard_repn
 
-from optgap.front import first_opening
+from optgap.front import first_opening, refutes
 from optgap.problems.base import Instance
 from optgap.problems.fields import common_step
 from optgap.run import Run
 from optgap.solvers.base import Model, Outcome, sign_of
-from optgap.tolerance import TOLERANCE
+from optgap.tolerance import TOLERANCE, exceeds
 
 Solve = Callable[[float, Callable[[float], float]], Outcome]
 """Solves the model, given the limit in force and what turns the solver's bound into a floor."""
@@ -87,8 +88,20 @@ def walk_front(model: Model, instance: Instance, run: Run, solve: Solve) -> None
         ) -> float:
             return run.report_bound(bound - paid, within)
 
-        if solve(within, report).status == "infeasible" and stride:
+        status = solve(within, report).status
+        if status == "infeasible" and stride:
             return
+        if status == "optimal" and run.problem.foreign and not stride:
+            # A model that overstates the second objective would skip points. It must also be able
+            # to reach its solution's checked value, or that solution refutes its bound there.
+            checked = max(
+                (s for _, s in (p.objectives for p in run.front) if s <= within), default=math.inf
+            )
+            if exceeds(pyo.value(epsilon.second), checked, run.scale):
+                epsilon.aim(checked)
+                solve(checked, partial(run.report_bound, within=checked))
+                if any(refutes(p.objectives, f, run.scale) for p in run.front for f in run.floors):
+                    return
         if not stride and len(solved) > 4 and 0 < solved[-4] - within < _CURVE * abs(within):
             span = within - epsilon.least if epsilon.least > -math.inf else abs(within)
             stride = span / _CURVE_POINTS

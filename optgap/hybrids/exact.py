@@ -10,6 +10,7 @@ from optgap.registry import BoundPart, resolve
 from optgap.run import SEED_STRIDE, Bound, Run
 
 _FIRST_EVALUATIONS = 5_000
+_CHALLENGE_SECONDS = 1.0
 
 
 def exact(instance: Instance, run: Run) -> None:
@@ -28,6 +29,7 @@ def exact(instance: Instance, run: Run) -> None:
         run_heuristic(instance, run)
     prove(instance, run)
     run_heuristic(instance, run)
+    _challenge(instance, run)
 
 
 def bracket(instance: Instance, run: Run) -> None:
@@ -52,6 +54,16 @@ def bracket(instance: Instance, run: Run) -> None:
         compute(name, part, instance, run)
     if run.upper < upper:
         run.emit(Bound("tree-search", "upper", run.upper, 0.0))
+    _challenge(instance, run)
+
+
+def _challenge(instance: Instance, run: Run) -> None:
+    """A proof that rests on a user's bound alone gives their model a moment to refute it."""
+    if run.problem.foreign and run.problem.formulations and run.rests_on(run.problem.bounds):
+        seconds = min(_CHALLENGE_SECONDS, run.time_left() / 2)
+        with run.portion(seconds), contribution("tree-search", run), run.vouching("tree-search"):
+            solver = "highs" if is_linear(run) else "scip"
+            solve_formulation(strongest_formulation(run), solver, instance, run, warm=True)
 
 
 def _timed_bounds(run: Run) -> dict[str, BoundPart]:

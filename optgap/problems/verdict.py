@@ -9,6 +9,11 @@ ROUNDING = "rounding"
 """The term for what it would cost to mend the rules that a solution misses within the tolerance.
 With it, no accepted solution costs less than one that keeps every rule exactly."""
 
+HELPED = (
+    "a solver set entries that its dict leaves out to more than 0, so the result is not the "
+    "method's alone. Give those entries as 0, or as None to leave them to the solver"
+)
+
 _SHOWN = 8
 """Violations of one rule in the text for people. The JSON lists all."""
 
@@ -33,6 +38,8 @@ class Check:
     violations: tuple[Violation, ...] = ()
     second: float | None = None
     """The second objective, where the problem has one."""
+    remark: str = ""
+    """What a user should know of a solution that is accepted all the same."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "violations", tuple(self.violations))
@@ -59,6 +66,7 @@ class Check:
         if self.second is not None:
             lines[0] += f", second objective {number(self.second)}"
         lines += [f"  {name}: {number(value)}" for name, value in self.terms.items()]
+        lines += [f"  note: {self.remark}"] * bool(self.remark)
         for rule, times in Counter(violation.rule for violation in self.violations).items():
             broken = [violation for violation in self.violations if violation.rule == rule]
             lines += [f"  broken rule {violation}" for violation in broken[:_SHOWN]]

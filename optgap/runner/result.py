@@ -197,6 +197,7 @@ class Bounds:
     ideal: tuple[float, float] | None = None
     """With two objectives: a point that no solution beats in either."""
     floors: tuple[Floor, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     @classmethod
     def from_result(cls, result: Result) -> Self:
@@ -223,12 +224,17 @@ class Bounds:
         if lower is not None and least is not None:
             ideal = lower, least
         verdict = result.status, result.message
-        return cls(*about, lower, upper, result.bounds, *verdict, ideal, result.floors)
+        return cls(
+            *about, lower, upper, result.bounds, *verdict, ideal, result.floors, result.findings
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What `optgap bound --json` prints."""
         record = {**asdict(self), "bounds": [_finite(asdict(bound)) for bound in self.bounds]}
         record["floors"] = [_finite(floor._asdict()) for floor in self.floors]
+        del record["findings"]
+        if self.findings:
+            record["findings"] = [finding._asdict() for finding in self.findings]
         return {k: v for k, v in record.items() if self.floors or k not in ("ideal", "floors")}
 
     def _title(self) -> str:

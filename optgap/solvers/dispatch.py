@@ -31,7 +31,10 @@ def solve_model(model: Model | Matrix, solver: str, request: Request, clock: Clo
         else:
             with clock.stopped("imports"):
                 if not require_solver(solver).nonlinear:
-                    raise MethodError(f"the model is not linear, so '{solver}' cannot solve it")
+                    raise MethodError(
+                        f"the model is not linear, so '{solver}' cannot solve it; "
+                        "use 'scip', or linear=False in define_problem"
+                    )
                 nonlinear = import_module("optgap.solvers.nonlinear")
             outcome = nonlinear.solve_nonlinear(model, solver, request)
     except InfeasibleConstraintException:

@@ -44,15 +44,25 @@ def solve(matrix: Matrix, search: Search) -> Outcome:
     def on_progress(event: Any) -> None:
         if math.isfinite(event.data_out.mip_dual_bound):
             search.on_bound(event.data_out.mip_dual_bound)
-        if not search.time_left():
+        if raised or not search.time_left():
             event.interrupt()
 
-    highs.cbMipImprovingSolution += lambda event: search.on_point(event.data_out.mip_solution)
+    raised: list[Exception] = []
+
+    def on_solution(event: Any) -> None:
+        try:
+            search.on_point(event.data_out.mip_solution)
+        except Exception as error:  # HiGHS would turn it into a "solve error"
+            raised.append(error)
+
+    highs.cbMipImprovingSolution += on_solution
     highs.cbMipInterrupt += on_progress
     if not search.time_left():
         return UNSOLVED
     highs.setOptionValue("time_limit", search.time_left())
     run(highs)
+    if raised:
+        raise raised[0]
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kInfeasible:
         return INFEASIBLE

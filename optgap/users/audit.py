@@ -1,19 +1,26 @@
 """Tells how a user's model differs from their checker, in words that point to the cause."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import pyomo.environ as pyo
 
 from optgap.errors import InputError, MethodError
+from optgap.front import Floor, FrontPoint, refutes
 from optgap.problems.base import Instance, Solution
+from optgap.problems.validation import validate
 from optgap.problems.verdict import Check, number
+from optgap.registry import get_problem, resolve
 from optgap.run import Finding, Run, fault_of
 from optgap.solvers.base import Model
 from optgap.tolerance import exceeds
 
 Obstacles = Callable[[Instance, Solution], Check | None]
 
+_SUSPECTS = (
+    "So a constraint is too strict, a big-M too small or the objective wrong; or else the checker "
+    "lacks a rule"
+)
 _SLACK = 10
 """Tolerances by which a model and a checker may differ: the solver's own leaks come on top."""
 
@@ -53,7 +60,12 @@ class Audit:
 
     def conclude(self, instance: Instance, bound: float, run: Run) -> None:
         """Explain a bound that a checked solution refutes."""
-        if run.best is None or not exceeds(bound, run.upper, run.scale):
+        if run.best is None:
+            return
+        if not exceeds(bound, run.upper, run.scale):
+            floors = [floor for floor in run.floors if floor.within < math.inf]
+            if found := front_refutation(self._name, self._obstacles, instance, run.front, floors):
+                run.emit(found)
             return
         for own, checked in self._own:
             if checked == run.upper:
@@ -73,6 +85,7 @@ def _differs(larger: float, smaller: float, scale: float) -> bool:
 
 def _overcharges(name: str, own: float, checked: float) -> Finding:
     evidence = f"it puts a solution at {number(own)}, and the checker at {number(checked)}"
+    evidence += ". So its objective charges too much, or a constraint is too strict"
     return Finding(name, "values solutions too poorly", evidence)
 
 
@@ -95,6 +108,33 @@ def rejection(
     return Finding(name, "cuts off feasible solutions", evidence), verdict
 
 
+def front_refutation(
+    name: str,
+    obstacles: Obstacles,
+    instance: Instance,
+    points: Sequence[FrontPoint],
+    floors: Sequence[Floor],
+) -> Finding | None:
+    """Why a checked point lies beyond the model's bounds on the front, if one does."""
+    problem, scale = get_problem(instance.problem), instance.objective_scale()
+    point = next((p for p in points for f in floors if refutes(p.objectives, f, scale)), None)
+    if point is None:
+        return None
+    first, second = (
+        problem.sign(instance) * point.objectives[0],
+        problem.second_sign * point.objectives[1],
+    )
+    solution = validate(resolve(problem.solution), point.solution)
+    finding, verdict = rejection(name, obstacles, instance, solution, first)
+    checked = f"{problem.objective} {number(first)} and {problem.second_objective} {number(second)}"
+    if verdict and verdict.objective is not None and verdict.second is not None:
+        own = f"{number(verdict.objective)} and {number(verdict.second)}"
+        evidence = f"the checker gives a solution {checked}, and the model {own}"
+        return Finding(name, "values solutions too poorly", evidence)
+    evidence = f"it allows none as good as a checked one with {checked}. {_SUSPECTS}"
+    return finding or Finding(name, "cuts off feasible solutions", evidence)
+
+
 def refutation(
     name: str,
     obstacles: Obstacles,
@@ -115,9 +155,6 @@ def refutation(
         if bound == math.inf
         else f"allows none better than {number(sign * bound)}"
     )
-    evidence = (
-        f"it {claim}, but the checker accepts one of {number(sign * value)}. So a constraint is "
-        "too strict, a big-M too small or the objective wrong; or else the checker lacks a rule"
-    )
+    evidence = f"it {claim}, but the checker accepts one of {number(sign * value)}. {_SUSPECTS}"
     evidence += "" if verdict else ". With 'encode', the constraints would be named"
     return Finding(name, "cuts off feasible solutions", evidence)

@@ -11,14 +11,16 @@ from optgap.errors import InputError, MethodError, suggest
 from optgap.formulations.base import Formulation, nearest_zero
 from optgap.formulations.pulp_models import from_pulp, is_pulp, read_values, write_back
 from optgap.problems.base import Instance, Solution
-from optgap.problems.verdict import Check, Violation
+from optgap.problems.verdict import HELPED, Check, Violation
 from optgap.solvers.base import Model, sign_of
 from optgap.users.audit import Audit
 from optgap.users.completion import complete
 from optgap.users.guards import guarded
-from optgap.users.variables import Decision, read_decision, write_decision
+from optgap.users.variables import Decision, filled_in, read_decision, write_decision
 
 Function = Callable[..., Any]
+
+_LOGIC = "Disjunction", "LogicalConstraint"
 
 
 class UserModel:
@@ -44,6 +46,8 @@ class UserModel:
         self.encode = self._set_start if encode else None
         self._judge: tuple[Instance, Model] | None = None
         self._senses: dict[int, bool] = {}
+        self.leader: UserModel | None = None
+        """The model that tells the sense, if that is another."""
 
     def size(self, _: Instance) -> float:
         """Unknown until it is built."""
@@ -60,7 +64,13 @@ class UserModel:
             extras = {name: getattr(own, name, None) for name in self._objectives or ()}
             model = from_pulp(own, {k: v for k, v in extras.items() if hasattr(v, "items")})
         elif hasattr(own, "component_data_objects"):
-            model = own if own.is_constructed() else own.create_instance()
+            about = f"the abstract model '{self.name}', which needs its data,"
+            model = own if own.is_constructed() else guarded(about, own.create_instance)
+            if any(part.ctype.__name__ in _LOGIC for part in model.component_objects(active=True)):
+                raise MethodError(
+                    f"the model '{self.name}' has disjunctions or logical constraints; transform "
+                    "it first, as with pyo.TransformationFactory('gdp.bigm').apply_to(model)"
+                )
         else:
             raise MethodError(f"the model must be of Pyomo or PuLP, not {type(own).__name__}")
         active = list(model.component_data_objects(pyo.Objective, active=True))
@@ -71,6 +81,8 @@ class UserModel:
             raise MethodError(f"the model must have one objective, and has {len(active)}{hint}")
         elif self._maximise is not None:
             _require_sense(active[0], bool(self._maximise))
+        elif self.leader is not None:
+            _require_sense(active[0], self.leader.maximises(instance))
         return model
 
     def _name_objectives(self, model: Model, active: list[Any]) -> None:
@@ -149,10 +161,12 @@ class UserModel:
             return Check(None, violations=tuple(violations))
         _fill(model)
         objective = next(model.component_data_objects(pyo.Objective, active=True))
+        added = [] if self._encode else filled_in(solution.to_dict(), decision)
+        remark = HELPED * bool(added)
         if second is None or not isinstance(self._maximise, tuple):
-            return Check(float(pyo.value(objective)))
-        sign = -1 if self._maximise[1] else 1
-        return Check(float(pyo.value(objective)), second=sign * float(pyo.value(second)) + 0.0)
+            return Check(float(pyo.value(objective)), remark=remark)
+        second = (-1 if self._maximise[1] else 1) * float(pyo.value(second)) + 0.0
+        return Check(float(pyo.value(objective)), second=second, remark=remark)
 
     def obstacles(self, instance: Instance, solution: Solution) -> Check | None:
         """What the model says of a checked solution. None if it cannot be given one."""

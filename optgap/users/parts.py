@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from numbers import Real
@@ -42,7 +43,7 @@ def adapted(name: str, **given: Any) -> dict[str, Any]:
     _require_forms(name, given)
     objectives, maximise = _senses(name, given["objectives"], given["maximise"])
     models = _models(name, given, objectives, maximise)
-    judge = next(iter(models.values())).target if models and not given["check"] else None
+    first = next(iter(models.values())).target if models else None
     bounds = {
         key: BoundPart(functools.partial(_bound, key, function), first_line(function))
         for key, function in (given["bounds"] or {}).items()
@@ -64,10 +65,10 @@ def adapted(name: str, **given: Any) -> dict[str, Any]:
     return parts | {
         "instance": given["instance"] or AnyInstance,
         "solution": given["solution"] or AnySolution,
-        "check": parts["check"] or judge.check,  # type: ignore[union-attr]
+        "check": parts["check"] or first.check,  # type: ignore[union-attr]
         "models": models,
         "objectives": objectives,
-        "maximise": judge.maximises if judge and maximise is None else maximise,
+        "maximise": first.maximises if first and _models_tell(given, maximise) else maximise,
         "heuristics": heuristics,
         "bounds": bounds | ({"bound-set": _BOUND_SET} if objectives and models else {}),
         "read": given["read"] and [functools.partial(_read, given["read"])],
@@ -117,6 +118,18 @@ def _senses(name: str, objectives: Any, maximise: Any) -> tuple[tuple[str, str] 
     return objectives and tuple(objectives), maximise
 
 
+def _models_tell(given: Mapping[str, Any], maximise: Any) -> bool:
+    """Whether the sense is the model's. Beside a checker, a model is built to ask only if it
+    speaks of maximising: a heuristic should not wait for a large one."""
+    if maximise is not None or not given["check"]:
+        return maximise is None
+    for build in [given["model"], *(given["models"] or {}).values()]:
+        code = getattr(getattr(build, "func", build), "__code__", None)
+        if code and re.search("(?i)maximi[sz]e", repr((code.co_names, code.co_consts))):
+            return True
+    return False
+
+
 def _models(
     name: str, given: Mapping[str, Any], objectives: Any, maximise: Any
 ) -> dict[str, FormulationPart]:
@@ -141,7 +154,7 @@ def _models(
         return {key: value.get(key) for key in builders}
 
     decoders, encoders, linears = map(by_model, ("decode", "encode", "linear"))
-    parts = {}
+    parts: dict[str, FormulationPart] = {}
     for key, build in builders.items():
         if decoders[key] is not None:
             require_function(name, "decode", decoders[key], "instance", "model")
@@ -150,11 +163,12 @@ def _models(
         if encoders[key] is not None:
             require_function(name, "encode", encoders[key], "instance", "model", "solution")
         is_linear = linears[key] is None or bool(linears[key])
-        senses = maximise if maximise is not None or not given["check"] else False
+        senses = None if _models_tell(given, maximise) else maximise or False
         functions = build, decoders[key], encoders[key]
         target = resolve("optgap.users.models:UserModel")(
             key, *functions, objectives, senses, is_linear
         )
+        target.leader = next(iter(parts.values())).target if parts else None
         parts[key] = FormulationPart(target, first_line(build) or "the model", is_linear)
     return parts
 
@@ -165,6 +179,8 @@ def _check(function: Function, instance: Instance, solution: Solution) -> Check:
         raise InputError(f"the checker must return an optgap.Check, not {verdict!r:.60}")
     if not all(isinstance(value, Real | None) for value in (verdict.objective, verdict.second)):
         raise InputError(f"the checker's objective must be a number, not {verdict.objective!r:.60}")
+    if not isinstance(verdict.terms, Mapping):
+        raise InputError("the checker must name its list, as in Check(objective, violations=[...])")
     broken = (
         v if isinstance(v, Violation) else Violation("rule", str(v)) for v in verdict.violations
     )

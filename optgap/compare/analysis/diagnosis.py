@@ -34,7 +34,7 @@ def diagnose(cases: Sequence[Case]) -> Diagnosis:
         problem = get_problem(case.instance.problem)
         if not problem.foreign or not problem.formulations:
             continue
-        from optgap.users.audit import refutation, rejection  # Pyomo takes a second to import
+        from optgap.users.audit import refutation, rejection  # Pyomo is slow to import
 
         results = [run.result for run in case.runs] + case.bounds
         findings = [finding for result in results for finding in result.findings]
@@ -57,6 +57,7 @@ def diagnose(cases: Sequence[Case]) -> Diagnosis:
                     about = name, model.obstacles, case.instance, solution
                     if finding := rejection(*about, case.sign * (result.objective or 0.0))[0]:
                         doubts[key] = f"On {case.label}, {finding}"
+        findings += _beyond_fronts(case, {finding.model for finding in findings})
         for finding in findings:
             faults[problem.name, finding.model, finding.cause].setdefault(case.label, finding)
     harmless = ". No bound is refuted here; this is harmless if it only breaks a symmetry."
@@ -70,6 +71,26 @@ def diagnose(cases: Sequence[Case]) -> Diagnosis:
     )
 
 
+def _beyond_fronts(case: Case, known: set[str]) -> Iterator[Finding]:
+    """For each further model whose bounds on the front some run's point refutes."""
+    from optgap.users.audit import front_refutation
+
+    models = get_problem(case.instance.problem).formulations
+    points = [point for run in case.runs for point in run.result.front or ()]
+    for method, result in _jobs(case) if points else ():
+        name = next(iter(models)) if method == "exact" else method.partition(":")[0]
+        if name in models and name not in known:
+            about = name, models[name].target.obstacles, case.instance
+            if finding := front_refutation(*about, points, result.floors):
+                known.add(name)
+                yield finding
+
+
+def _jobs(case: Case) -> list[tuple[str, Result]]:
+    jobs = [(run.saved.job.get("method", ""), run.result) for run in case.runs]
+    return [*jobs, *(("exact", result) for result in case.bounds)]
+
+
 def _line(found: dict[str, Finding]) -> str:
     label, finding = next(iter(found.items()))
     others = f" and {count(len(found) - 1, 'other instance')}" * (len(found) > 1)
@@ -80,8 +101,7 @@ def _model_bounds(case: Case) -> dict[str, float]:
     """The best bound that each model of the study has given."""
     names = list(get_problem(case.instance.problem).formulations)
     bounds: dict[str, float] = {}
-    jobs = [(run.saved.job.get("method", ""), run.result) for run in case.runs]
-    for method, result in [*jobs, *(("exact", result) for result in case.bounds)]:
+    for method, result in _jobs(case):
         for name, value in _claims(method, result, names):
             bounds[name] = max(value, bounds.get(name, -math.inf))
     return bounds

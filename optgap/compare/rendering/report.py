@@ -15,10 +15,11 @@ from optgap.compare.rendering.latex import latex_text, table_latex, to_latex
 from optgap.compare.rendering.page import render_page
 from optgap.compare.rendering.paper_tables import paper_tables
 from optgap.compare.rendering.setup import setup_paragraph
-from optgap.compare.rendering.study import Study
+from optgap.compare.rendering.study import BOUNDS_FAILED, Study
 from optgap.compare.rendering.tables import Table, to_markdown, write_csv
 from optgap.data.files import write_atomically
 from optgap.errors import InputError, InputWarning
+from optgap.problems.verdict import HELPED
 from optgap.registry import get_problem
 
 
@@ -31,6 +32,7 @@ def build_report(folders: Sequence[Path], out: Path) -> Study:
     results, classes = frames.results_frame(runs, instances), size_classes(evidence)
     instances["front"] = [fronts.front_state(*pair) for pair in judged]
     contradictions = [f"{case.label}: {text}" for case, b in judged for text in b.contradictions]
+    helped = dict.fromkeys(r.result.method for r in evidence.runs if HELPED in r.result.message)
     study = Study(
         report=(out / "report.html").absolute(),
         runs=runs[frames.PUBLIC_COLUMNS],
@@ -44,6 +46,7 @@ def build_report(folders: Sequence[Path], out: Path) -> Study:
         notes=(
             *_self_checked(evidence),
             *diagnosis.doubts,
+            *(f"{method}: {HELPED}." for method in helped),
             *evidence.notes,
             *_failed_bounds(evidence, "error"),
         ),
@@ -88,7 +91,7 @@ def _self_checked(evidence: Evidence) -> list[str]:
 
 def _failed_bounds(evidence: Evidence, status: str) -> list[str]:
     return [
-        f"{case.label}: the computation of bounds failed: {result.message}"
+        f"{case.label}: {BOUNDS_FAILED}: {result.message}"
         for case in evidence.cases
         for result in case.bounds
         if result.status == status and not result.findings

@@ -12,6 +12,8 @@ from optgap.compare.rendering.plots import gap_bars
 from optgap.compare.rendering.tables import Table, to_text
 from optgap.figures.style import inline_svg, render, styled
 
+BOUNDS_FAILED = "the computation of bounds failed"
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Study:
@@ -43,8 +45,16 @@ class Study:
     def ok(self) -> bool:
         """At least one valid run; no contradiction, wrong model, refused solution or error."""
         statuses = set(self.runs["status"])
-        sound = not (self.contradictions or self.diagnoses or statuses & {"invalid", "error"})
+        sound = not (
+            self.contradictions
+            or self.diagnoses
+            or self._unbracketed()
+            or statuses & {"invalid", "error"}
+        )
         return sound and bool(statuses & {"optimal", "feasible"})
+
+    def _unbracketed(self) -> bool:
+        return any(BOUNDS_FAILED in note for note in self.notes)
 
     def _alerts(self) -> list[str]:
         """The lines that say what went wrong."""
@@ -59,9 +69,17 @@ class Study:
         cells = [list(row.values()) for row in rows]
         return [Table("", list(rows[0]), cells, len(rows[0]) - 2)] if rows else []
 
+    def _fronts(self) -> list[str]:
+        if not len(self.indicators):
+            return []
+        gaps = self.indicators.groupby("method", sort=False)["hypervolume_gap"].mean()
+        told = ", ".join(f"{method} {wording.percent(gap)}" for method, gap in gaps.items())
+        return [f"Of two objectives the gaps cover the first. Hypervolume gaps: {told}."]
+
     def _lines(self) -> list[str]:
         return [
             wording.proven_sentence(self.instances),
+            *self._fronts(),
             *self._alerts(),
             *(f"Warning: {note}" for note in self.notes),
         ]

@@ -82,6 +82,11 @@ class Referee:
         ):
             checked = _values(verdict.objective or 0.0, verdict.second)
             found = f"that the checker values at {checked}; results are the checker's"
+            if run.sign < 0:
+                found += (
+                    f". The search takes a {'higher' if at.sign < 0 else 'lower'} cost for better"
+                )
+                found += "; if that is wrong, return the objective or its negative"
         else:
             return
         self._disagreed = True
