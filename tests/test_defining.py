@@ -12,7 +12,7 @@ import pytest
 from support import EXAMPLES, close, run_cli, stamps, write_json
 
 import optgap
-from optgap.compare import plan as planning
+from optgap.compare.running import plan as planning
 from optgap.registry import Part, problems, resolve
 
 FLOW_SHOP = (EXAMPLES / "flow_shop.py").read_text()

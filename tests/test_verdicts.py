@@ -259,3 +259,68 @@ def test_nine_undelivered_units_are_a_shortage(rest, unit):
     plan = {"lots": [[0, 0]], "outsourced": [[rest * unit, 0]]}
     verdict = optgap.check({**plant, "demand": [[rest * unit, 9 * unit]]}, plan)
     assert [violation.rule for violation in verdict.violations] == ["unmet-demand"]
+
+
+@pytest.mark.parametrize("solver", ["highs", "cbc", "scip"])
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
+def test_a_thin_margin_between_large_prices_counts(solver, unit):
+    def trade(**limit):
+        prices = {"sell": {"cost": -1.00000001 * unit}, "buy": {"cost": unit, **limit}}
+        return run_here(
+            programme(prices, ({"sell": 1, "buy": -1}, {"upper": 5})), f"linear:{solver}"
+        )
+
+    assert trade().status == "unbounded"
+    assert trade(upper=1e8).objective == pytest.approx(-6.00000005 * unit, rel=1e-6)
+
+
+@pytest.mark.parametrize("solver", ["highs", "cbc", "scip"])
+def test_a_row_that_a_solver_takes_for_kept_is_branched_on(solver):
+    instance = programme({"d": {"cost": 14, **WHOLE}}, ({"d": 8e9}, {"lower": 5}))
+    result = run_here(instance, f"linear:{solver}")
+    assert (result.status, result.objective) == ("optimal", 14)
+
+
+@pytest.mark.parametrize("limit", [1e6, 1.7e9])
+@pytest.mark.parametrize("missed", [0, 0.05])
+def test_a_miss_is_charged_through_a_chain_of_rows(limit, missed):
+    rows = ({"x": 1, "s": 1}, {"lower": limit + 0.05}), ({"x": 1}, {"upper": limit})
+    solution = {"values": {"x": limit + missed}}
+    verdict = optgap.check(programme({"x": {}, "s": {"cost": 1000}}, *rows), solution)
+    assert verdict.objective == pytest.approx(50, rel=1e-4)
+    assert (
+        not optgap.check(programme({"x": {}, "s": {"upper": 0}}, *rows), solution).feasible
+        or limit > 1e9
+    )
+
+
+def test_small_costs_are_not_lost_beside_large_ones():
+    layout = {
+        "problem": "cell-layout",
+        "machines": 3,
+        "slot_distance": [[0, 6.0], [8.0, 0]],
+        "cell_distance": [[0, 3.0], [10000.0, 0]],
+        "intra_cell_cost": 18.0,
+        "inter_cell_cost": 17.0,
+        "relocation_cost": [45.0, 25.0, 95000.0],
+        "products": [
+            {"batch_size": 5, "demand": [2600000.0, 19], "operations": [[[1, 0]], [[0, 0]]]},
+            {"batch_size": 5, "demand": [23, 30], "operations": [[[1, 0]], [[2, 0]]]},
+            {"batch_size": 5, "demand": [28, 20], "operations": [[[2, 0]], [[0, 0]]]},
+        ],
+    }
+    assert run_here(layout, "tight:scip[objective=cost]").objective == 26_523_197
+
+
+def test_a_search_may_end_at_a_cost_of_nearly_zero():
+    plant = {
+        "problem": "lot-sizing",
+        "machines": [1],
+        "demand": [[0], [170000000.0], [40000.0]],
+        "process_time": [600.0, 840.0, 0.012],
+        "production_cost": [12.0, 19.0, 19.0],
+        "holding_cost": 1.0,
+        "outsourcing_cost": [21.0, 0, 0],
+        "capacity": 0,
+    }
+    assert optgap.solve(plant, "heuristic", evaluations=2000).objective == 0

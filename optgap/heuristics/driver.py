@@ -28,6 +28,7 @@ Progress = Any
 
 SLICE_SECONDS = 0.01
 _CHECKING_SHARE = 0.02
+_RESIDUE = 1e-11
 _UNLIMITED = 2**62
 
 
@@ -65,7 +66,9 @@ def drive(
 
     def publish(interim: bool) -> None:
         with run.clock.stopped("checking"):
-            run.report(best_solution(), float(progress.best), interim=interim)
+            # What additions and subtractions leave of a cost of 0 has no digit to check.
+            stated = float(progress.best) if abs(progress.best) > _RESIDUE else None
+            run.report(best_solution(), stated, interim=interim)
 
     spent_before, published, stride, due = run.evaluations, math.inf, 1, 0.0
     if run.evaluation_limit is not None:

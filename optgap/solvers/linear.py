@@ -60,6 +60,8 @@ class _Solve:
         status, bound = self._subtree(matrix, request, 0)
         if status == "unbounded":
             return self._unbounded()
+        if status == "feasible" and request.time_left() and not best.is_settled_by(bound):
+            request.on_note("the solver's optimum keeps the rows only within its own tolerances")
         if best.point is None:
             return INFEASIBLE if bound == math.inf else Outcome("no-solution", bound)
         matrix.load(best.point)
@@ -72,6 +74,8 @@ class _Solve:
         if view.span > WIDE and best.point is None and node.integer.any() and not depth:
             self._probe(node, request)
         eager = view.span > WIDE or view.relaxed
+        if (view.opened or view.span > WIDE / 100) and self._solver in SOLVERS:
+            request = replace(request, any_solver=True)
         while True:
             if eager and best.value < cutoff:
                 cutoff = best.value
@@ -140,7 +144,12 @@ class _Solve:
             return self._best.refutes(min(found), bound if is_root else min(bound, cutoff))
 
         panel = witnesses(self._solver, needs_scip=bool(view.matrix.sets))
-        return verdict(panel, ask, is_refuted, view.span, request)
+        # SCIP and CBC can lose the small costs beside the large ones.
+        costs = np.abs(view.matrix.cost[view.matrix.cost != 0])
+        uneven = (
+            costs.max(initial=0.0) / costs.min(initial=math.inf) * (self._solver in ("scip", "cbc"))
+        )
+        return verdict(panel, ask, is_refuted, max(view.span, min(uneven, 1e3 * WIDE)), request)
 
     def _ask(
         self,
@@ -172,7 +181,8 @@ class _Solve:
         return Outcome(status, view.bound(bound))
 
     def _children(self, node: Matrix) -> list[Matrix]:
-        """Split on the integer whose distance from a whole number is worth most."""
+        """Split on the integer whose distance from a whole number is worth most; with none, on the
+        weightiest in a row that only the solver's tolerance let pass."""
         if self._raw is None:
             return []
         weight = np.abs(node.cost) / self._best.scale
@@ -180,6 +190,11 @@ class _Solve:
         leak = np.abs(self._raw - self._raw.round())
         leak *= weight * (leak > 1e-14)
         leak *= node.integer & (node.lower < node.upper)
+        if not leak.any():
+            row, column, value = node.terms
+            broken = node.row_misses(node.rounded(self._raw)) > 1
+            np.maximum.at(leak, column, np.abs(value) * broken[row])
+            leak *= node.integer & (node.lower < node.upper)
         if not leak.any():
             return []
         j = int(leak.argmax())

@@ -125,12 +125,16 @@ class Matrix:
             unused += [*columns[:first], *columns[first + size :]]
         return unused
 
-    def misses(self, x: Vector) -> float:
-        """The worst miss of a row by a `rounded` point, as a share of what a checker forgives."""
+    def row_misses(self, x: Vector) -> Vector:
+        """How far a `rounded` point misses each row, as a share of what a checker forgives."""
         limits = np.stack([self.row_lower, self.row_upper])
         miss, room = row_misses(self.terms, limits, self.integer, self._fine_row_grain, x)
+        return np.abs(miss) / room
+
+    def misses(self, x: Vector) -> float:
+        """The worst of them, or infinity outside the bounds."""
         inside = ((x >= self.lower) & (x <= self.upper)).all()
-        return float((np.abs(miss) / room).max(initial=0.0)) if inside else np.inf
+        return float(self.row_misses(x).max(initial=0.0)) if inside else np.inf
 
     def accepts(self, values: Vector) -> bool:
         """Whether a point is whole and within all limits, as a checker would judge it."""

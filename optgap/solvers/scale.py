@@ -154,12 +154,23 @@ def _row_factors(matrix: Matrix, unit: Vector) -> tuple[Vector, float]:
     return factor, float(np.max(spans, initial=1.0))
 
 
+def _can_cancel(matrix: Matrix) -> bool:
+    """Whether the objective has gains and losses on variables with a wide range."""
+    wide = (matrix.upper - matrix.lower > 10 * matrix.grain) | ~matrix.integer
+    ends = np.sign(matrix.cost[wide]) * np.sign([matrix.lower[wide], matrix.upper[wide]])
+    return bool((ends > 0).any() and (ends < 0).any() and np.count_nonzero(matrix.cost[wide]) > 1)
+
+
 def _costs(
     matrix: Matrix, unit: Vector, typical: Vector | None
 ) -> tuple[Vector, float, float, float]:
     """The scaled costs, their unit, what their relaxation adds to the offset, and their span."""
     cost = matrix.cost * unit
     size = np.abs(cost[cost != 0])
+    if len(size) and size.max() <= _COST_SPAN * size.min() and _can_cancel(matrix):
+        # A thin margin between a price and a cost must stand well above the dual tolerance.
+        cost_unit = float(_power_of_two(size.max() / 1e6))
+        return cost / cost_unit, cost_unit, 0.0, 1.0
     if not len(size) or (size.min() >= 1e-3 and size.max() <= 1e7 and np.median(size) <= 1e6):
         return cost, 1.0, 0.0, 1.0
     if size.max() <= _COST_SPAN * size.min():

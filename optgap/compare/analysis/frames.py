@@ -218,6 +218,9 @@ def summary_frame(runs: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
         [intervals[key][end] for key in table.index] for end in (0, 1)
     )
     marks = runs.groupby(keys, sort=False).agg(
-        budget=("budget", "first"), early=("early", "sum"), late=("late", "sum")
+        budget=("budget", "first"),
+        no_optimum=("status", lambda status: status.isin(["infeasible", "unbounded"]).sum()),
+        early=("early", "sum"),
+        late=("late", "sum"),
     )
     return table.join(marks).reset_index()

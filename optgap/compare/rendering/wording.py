@@ -90,6 +90,8 @@ def coverage(row: Any) -> str:
     parts = []
     if row.instances_solved < row.instances:
         parts.append(f"solved {row.instances_solved} of {count(row.instances, 'instance')}")
+    if row.no_optimum:
+        parts.append(f"no optimum exists, by {count(row.no_optimum, 'run')}")
     if row.undefined_gaps:
         parts.append(f"a gap is undefined on {count(row.undefined_gaps, 'instance')}")
     return "; ".join(parts)

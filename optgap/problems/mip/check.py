@@ -1,4 +1,4 @@
-"""The checker of rows, bounds, integrality and sets. It uses no solver.
+"""The checker of rows, bounds, integrality and sets. Only `mending` uses a solver.
 
 A value within the tolerance of a whole number or a bound counts as that number, in the rows and in
 the objective too. So nothing leaks through a big-M.
@@ -11,6 +11,7 @@ import numpy as np
 
 from optgap.problems.grains import WHOLE_ROOM, Vector, row_misses
 from optgap.problems.mip.arrays import Arrays, to_arrays
+from optgap.problems.mip.mending import mending
 from optgap.problems.mip.model import Programme, Row, Values, Variable
 from optgap.problems.verdict import Check, Violation, number, with_rounding
 from optgap.tolerance import TOLERANCE, allowance
@@ -37,9 +38,16 @@ def check(programme: Programme, solution: Values) -> Check:
             None, violations=(*violations, Violation("overflow", "the objective overflows"))
         )
     sign = -1 if programme.sense == "max" else 1
-    mending = 0.0 if violations else _mending(data, sign * data.cost, x, missed)
-    terms = with_rounding({"objective": objective}, sign * mending)
-    return Check(objective + sign * mending, terms, tuple(violations))
+    charge = 0.0
+    if missed.any() and not violations:
+        charge = mending(data, sign * data.cost, x, missed, _in_force(programme, data, x))
+    if charge == math.inf:
+        charge, violations = (
+            0.0,
+            [_broken(programme.rows[i], data, x) for i in np.flatnonzero(missed)],
+        )
+    terms = with_rounding({"objective": objective}, sign * charge)
+    return Check(objective + sign * charge, terms, tuple(violations))
 
 
 def _total(terms: list[float]) -> float:
@@ -91,24 +99,21 @@ def _rows(programme: Programme, data: Arrays, x: Vector, missed: Vector) -> Iter
         if abs(miss[i]) <= room[i] < math.inf:
             missed[i] = miss[i]
         else:
-            parts = [weight * x[data.column[name]] for name, weight in row.terms.items()]
-            yield _outside("indicator" if row.indicator else "row", "row", row, _total([0, *parts]))
+            yield _broken(row, data, x)
 
 
-def _mending(data: Arrays, cost: Vector, x: Vector, missed: Vector) -> float:
-    """What it costs to close each row's miss with the cheapest continuous variable that can.
+def _in_force(programme: Programme, data: Arrays, x: Vector) -> Vector:
+    """The rows' limits, without those of the indicators that are off."""
+    limits = data.row_limits.copy()
+    for i, row in enumerate(programme.rows):
+        if row.indicator and x[data.column[row.indicator.variable]] != row.indicator.value:
+            limits[:, i] = -np.inf, np.inf
+    return limits
 
-    What that move does to other rows is not seen: only a solver could tell.
-    """
-    row, column, value = (array[missed[data.terms.row] != 0] for array in data.terms)
-    move = missed[row] / value
-    free = np.where(
-        move > 0, x[column] < data.limits[1, column], x[column] > data.limits[0, column]
-    )
-    able = free & ~data.integer[column]
-    least = np.full(len(missed), np.inf)
-    np.minimum.at(least, row[able], np.maximum(0.0, cost[column] * move)[able])
-    return float(least[np.isfinite(least)].sum())
+
+def _broken(row: Row, data: Arrays, x: Vector) -> Violation:
+    parts = [weight * x[data.column[name]] for name, weight in row.terms.items()]
+    return _outside("indicator" if row.indicator else "row", "row", row, _total([0, *parts]))
 
 
 def _outside(rule: str, kind: str, item: Variable | Row, value: float) -> Violation:
