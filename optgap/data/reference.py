@@ -1,4 +1,4 @@
-"""Published bounds: a table with the columns `instance`, `lower` and `upper`, or a `.solu` file."""
+"""Published bounds: a table of `instance`, `lower` and `upper`, a wide sheet or a `.solu` file."""
 
 import csv
 import io
@@ -8,9 +8,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from optgap.data.tables import TableRow, is_workbook, read_table
+from optgap.data.tables import TableRow, is_workbook
 from optgap.data.text import Document, Row, ascii_digits, parse_number, read_text, rounding_of
-from optgap.errors import InputError, suggest
+from optgap.data.wide.book import BOUND_COLUMNS, read_book
+from optgap.data.wide.bounds import Stated, read_stated, tightest
+from optgap.errors import InputError, count, suggest
 from optgap.problems.verdict import number
 from optgap.tolerance import exceeds
 
@@ -36,9 +38,16 @@ class Published(NamedTuple):
     """How far the true values may lie from these, going by the digits that were printed."""
     assumes_minimum: bool = False
     """Whether `upper` is a solution's value and `lower` a dual bound, whatever the sense."""
+    unsettled: tuple[Stated, ...] = ()
+    """All that a wide sheet states, if that has a best known value, whose side the sense tells."""
 
     def for_sense(self, sign: int) -> "Published":
         """The bounds on their right sides, for an instance whose objective has that sign."""
+        if self.unsettled:
+            side = "upper" if sign > 0 else "lower"
+            sided = (s._replace(role=side) if s.role == "known" else s for s in self.unsettled)
+            lower, upper, rounding = tightest(list(sided))
+            return Published(lower, upper, self.claim, rounding)
         if self.assumes_minimum and sign < 0:
             return Published(self.upper, self.lower, self.claim, self.rounding)
         return self._replace(assumes_minimum=False)
@@ -72,17 +81,33 @@ def read_reference(path: Path) -> dict[str, Published]:
 
 
 def _read_bounds(path: Path) -> dict[str, Published]:
-    rows = read_table(path, ["instance"])
-    if not rows:
-        raise InputError("has no rows below its header", path)
+    book = read_book(path, BOUND_COLUMNS)
+    found: dict[str, Published] = {}
+    for sheet, rows in book.long:
+        _add_rows(rows, found)
+        book.notice.read(sheet, f"{count(len(rows), 'row')} of bounds")
+    for name, stated in read_stated(book, reference_name).items():
+        if name in found:
+            book.notice.leave(stated[0].sheet, "given in a long table", f"row {stated[0].line}")
+            continue
+        lower, upper, rounding = tightest(stated)
+        unsettled = tuple(stated) if any(s.role == "known" for s in stated) else ()
+        found[name] = Published(lower, upper, None, rounding, unsettled=unsettled)
+    if not found:
+        raise book.notice.refusal(
+            "has neither a 'lower' nor an 'upper' column with values, nor BKS, Opt, LB or UB"
+        )
+    book.notice.give("--reference")
+    return found
+
+
+def _add_rows(rows: list[TableRow], found: dict[str, Published]) -> None:
     columns = {column for row in rows for column in row.cells}
     missing = [side for side in _SIDES if side not in columns]
     for column in sorted(columns - {"instance", *_SIDES}):
         if (hint := suggest(column, missing)).startswith("did you mean"):
-            raise InputError(f"unknown column '{column}'; {hint}", path)
-    if len(missing) == len(_SIDES) and "claim" not in columns:
-        raise InputError("has neither a 'lower' nor an 'upper' column with values", path)
-    found: dict[str, Published] = {}
+            sheet = rows[0].sheet and f"sheet '{rows[0].sheet}'"
+            raise InputError(f"unknown column '{column}'; {hint}", rows[0].file, sheet)
     for row in rows:
         lower, upper = row.number("lower"), row.number("upper")
         bounds = Published(lower, upper, _claim(row), row.number("rounding"))
@@ -93,7 +118,6 @@ def _read_bounds(path: Path) -> dict[str, Published]:
             raise row.error(f"lower ({number(lower)}) is above upper ({number(upper)})")
         if found.setdefault(name, bounds) != bounds:
             raise row.error(f"'{row.text('instance')}' is listed twice, with different values")
-    return found
 
 
 def _claim(row: TableRow) -> Claim | None:

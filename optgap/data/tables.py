@@ -1,20 +1,14 @@
-"""Tables as spreadsheets save them: any common separator, decimal commas, title rows."""
+"""Long tables, whose columns have fixed names: with decimal commas and title rows."""
 
-import csv
-import io
 import re
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from zipfile import ZipFile
 
-from optgap.data.text import MAX_BYTES, ascii_digits, parse_number, read_bytes, read_text
+from optgap.data.grids import XLS, XLSX, Line, Sheet, read_sheets
+from optgap.data.text import ascii_digits, parse_number, read_bytes
 from optgap.errors import InputError
 
-Lines = Iterator[tuple[int, list[str]]]
-
-_XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _NAMES = ("instance", "method", "solution")
 _BLANKS = {"", "-", "na", "n/a", "nan", "null", "none"}
 _GROUPED = {
@@ -32,11 +26,13 @@ class TableRow:
     cells: dict[str, str]
     decimal_mark: str | None
     """The mark that the table's numbers show, or None if they leave it open."""
+    sheet: str | None = None
 
     def error(self, cause: str, column: str | None = None) -> InputError:
         """An error that points to this row."""
         place = f"line {self.line}" + (f", column '{column}'" if column else "")
-        return InputError(cause, self.file, place)
+        sheet = f"sheet '{self.sheet}', " if self.sheet else ""
+        return InputError(cause, self.file, sheet + place)
 
     def text(self, column: str) -> str:
         """A cell, or nothing if the table lacks the column."""
@@ -44,16 +40,13 @@ class TableRow:
 
     def number(self, column: str) -> float | None:
         """A cell's number, or None for a blank."""
-        token = _compact(self.text(column))
+        token = compact(self.text(column))
         if token.lower() in _BLANKS:
             return None
-        mark = self.decimal_mark or _decimal_mark(token)
-        if mark is None and _GROUPED["." if "." in token else ","].fullmatch(token):
-            cause = f"'{token}' may be a decimal or thousands; drop the mark or add a decimal place"
-            raise self.error(cause, column)
-        group = "." if mark == "," else ","
-        plain = token.replace(group, "") if _GROUPED[group].fullmatch(token) else token
-        value = None if group in plain else parse_number(plain.replace(",", "."))
+        mark = self.decimal_mark or decimal_mark_of(token)
+        if mark is None and may_be_grouped(token):
+            raise self.error(ambiguity(token), column)
+        value = parse_number(plain_number(token, mark))
         if value is None or abs(value) == float("inf"):
             raise self.error(f"'{self.text(column)[:40]}' is not a number", column)
         return value
@@ -61,106 +54,87 @@ class TableRow:
 
 def is_workbook(path: Path) -> bool:
     """Whether a file is one of Excel's, old or new."""
-    return read_bytes(path).startswith((_XLSX, _XLS))
+    return read_bytes(path).startswith((XLSX, XLS))
 
 
 def read_table(path: Path, required: Sequence[str]) -> list[TableRow]:
-    """The rows below the first line that names all the `required` columns, in CSV or Excel."""
-    candidates: Iterable[tuple[Lines, str | None]]
-    if (raw := read_bytes(path)).startswith(_XLSX):
-        candidates = ((sheet, ".") for sheet in _sheets(raw, path))
-    elif raw.startswith(_XLS):
-        raise InputError("is in Excel's old format; save it as .xlsx or CSV", path)
-    else:
-        text = read_text(path)
-        candidates = ((_split(text, s, path), "." if s == "," else None) for s in ",;\t|")
-    for lines, mark in candidates:
-        for _, cells in lines:
-            header = [_column_name(cell) for cell in cells]
-            if len(header) > 1 and set(required) <= set(header):
-                return _rows(path, header, list(lines), mark)
-    raise InputError(f"no header line with the columns {', '.join(required)}", path)
+    """The rows below the first line that names all the `required` columns, in CSV or Excel.
+
+    Of a workbook, the rows of every sheet that has such a line.
+    """
+    sheets = read_sheets(path)
+    tables = [(s, at) for s in sheets if (at := find_header(s, required)) is not None]
+    if not tables:
+        raise InputError(f"no header line with the columns {', '.join(required)}", path)
+    tables = tables if sheets[0].name else tables[:1]
+    return [row for sheet, at in tables for row in rows_below(sheet, at)]
 
 
-def _sheets(raw: bytes, path: Path) -> list[Lines]:
-    import openpyxl
-
-    def text(cell: object) -> str:
-        if isinstance(cell, float):
-            return f"{cell:.17e}" if not cell.is_integer() else f"{cell:.0f}"
-        return "" if cell is None else str(cell).strip()
-
-    try:
-        if sum(part.file_size for part in ZipFile(io.BytesIO(raw)).infolist()) > 8 * MAX_BYTES:
-            raise InputError(f"unpacks to more than the limit of {8 * MAX_BYTES // 2**20} MB", path)
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-            grids = [
-                [
-                    [text(cell) for cell in row]
-                    for row in sheet.iter_rows(max_col=100, values_only=True)
-                ]
-                for sheet in book.worksheets
-            ]
-    except InputError:
-        raise
-    except Exception as error:  # a damaged workbook fails in many ways
-        raise InputError(f"is no readable Excel workbook ({error})", path) from None
-    return [
-        iter([(i, row) for i, row in enumerate(grid, 1) if any(row) and not row[0].startswith("#")])
-        for grid in grids
-    ]
+def find_header(sheet: Sheet, required: Sequence[str]) -> int | None:
+    """Which of the sheet's lines is the first to name all the `required` columns."""
+    for at, line in enumerate(sheet.lines):
+        if (sheet.name or len(line.cells) > 1) and set(required) <= set(column_names(line)):
+            return at
+    return None
 
 
-def _split(text: str, separator: str, path: Path) -> Lines:
-    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
-    # A comment is blanked before parsing, since a quote in it would swallow the lines below.
-    uncommented = re.sub(r"(?m)^[ \t]*#.*$", "", text)
-    reader = csv.reader(io.StringIO(uncommented), delimiter=separator, skipinitialspace=True)
-    try:
-        for cells in reader:
-            if any(cell.strip() for cell in cells):
-                yield reader.line_num, [cell.strip() for cell in cells]
-    except csv.Error as error:
-        raise InputError(str(error), path, f"line {reader.line_num}") from None
+def column_names(line: Line) -> list[str]:
+    """A line's cells in lower case, with underscores between the words."""
+    return [re.sub(r"[\s-]+", "_", ascii_digits(cell).strip().lower()) for cell in line.cells]
 
 
-def _column_name(cell: str) -> str:
-    return re.sub(r"[\s-]+", "_", ascii_digits(cell).strip().lower())
-
-
-def _rows(
-    path: Path, header: list[str], lines: list[tuple[int, list[str]]], mark: str | None
-) -> list[TableRow]:
-    for name in header:
+def rows_below(sheet: Sheet, at: int) -> list[TableRow]:
+    """The rows of the table whose header is that one of the sheet's lines."""
+    header, lines = column_names(sheet.lines[at]), sheet.lines[at + 1 :]
+    for column, name in enumerate(header):
         if name and header.count(name) > 1:
-            raise InputError(f"the column '{name}' appears twice", path)
+            place = sheet.name and sheet.place(sheet.lines[at].number, column)
+            raise InputError(f"the column '{name}' appears twice", sheet.file, place)
     figures = (
         c
         for _, cells in lines
         for name, c in zip(header, cells, strict=False)
         if name not in _NAMES
     )
-    shown = {_decimal_mark(_compact(cell)) for cell in figures} - {None}
-    if shown:
+    mark = sheet.decimal_mark
+    if shown := {decimal_mark_of(compact(cell)) for cell in figures} - {None}:
         mark = shown.pop() if len(shown) == 1 else None
     rows = []
-    for line, cells in lines:
-        if [_column_name(cell) for cell in cells] == header:
+    for line in lines:
+        if column_names(line) == header:
             continue
-        row = TableRow(path, line, dict(zip(header, cells, strict=False)), mark)
-        if any(cells[len(header) :]):
+        cells = line.cells + [""] * (len(header) - len(line.cells)) if sheet.name else line.cells
+        named = dict(zip(header, cells, strict=False))
+        row = TableRow(sheet.file, line.number, named, mark, sheet.name)
+        if not sheet.name and any(cells[len(header) :]):
             raise row.error(f"has {len(cells)} cells, but the header has {len(header)}")
         rows.append(row)
     return rows
 
 
-def _compact(cell: str) -> str:
+def may_be_grouped(token: str) -> bool:
+    """Whether a number's marks may all group thousands."""
+    return bool(_GROUPED["." if "." in token else ","].fullmatch(token))
+
+
+def ambiguity(token: str) -> str:
+    """Why a number such as `1.250` is refused."""
+    return f"'{token}' may be a decimal or thousands; drop the mark or add a decimal place"
+
+
+def plain_number(token: str, mark: str | None) -> str:
+    """A number with a decimal point and no groups, or nothing if its marks make no sense."""
+    group = "." if mark == "," else ","
+    plain = token.replace(group, "") if _GROUPED[group].fullmatch(token) else token
+    return "" if group in plain else plain.replace(",", ".")
+
+
+def compact(cell: str) -> str:
     """A cell without the spaces and apostrophes that group digits."""
     return re.sub(r"(?<=\d)[ '\u066c](?=\d{3}(?!\d))", "", ascii_digits(cell).strip())
 
 
-def _decimal_mark(token: str) -> str | None:
+def decimal_mark_of(token: str) -> str | None:
     """The decimal mark that a number proves. `1,234` and `1234` prove none."""
     marks = re.findall("[.,]", token)
     if not marks or parse_number(re.sub("[.,]", "", token)) is None:

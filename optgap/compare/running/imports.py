@@ -2,16 +2,20 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from optgap.compare.running.plan import Plan, Task, digest
+from optgap.data.grids import Sheet
 from optgap.data.json_text import looks_like_json, parse_json
 from optgap.data.reference import reference_name
 from optgap.data.solutions import read_solution
-from optgap.data.tables import TableRow, read_table
+from optgap.data.tables import TableRow
+from optgap.data.wide.book import RUN_COLUMNS, Book, read_book
+from optgap.data.wide.cells import bare_name
+from optgap.data.wide.runs import Entry, read_entries
 from optgap.errors import InputError, InputWarning, count, suggest
 from optgap.method import Method
 from optgap.problems.base import Instance
@@ -35,56 +39,108 @@ _COLUMNS = (
 
 
 def read_imports(paths: Sequence[Path], plan: Plan) -> list[tuple[Task, Result]]:
-    """A finished task for each row whose instance is in the study."""
+    """A finished task for each run whose instance is in the study."""
     keys: dict[str, list[str]] = {}
     for key, subject in plan.subjects.items():
         keys.setdefault(reference_name(subject.instance.name), []).append(key)
     found: dict[tuple[str, str, int], tuple[Task, Result]] = {}
     repeats: Counter[tuple[str, str]] = Counter()
     for path in paths:
-        rows, strangers = _rows(path), set()
-        for row in rows:
-            matches = keys.get(reference_name(row.text("instance")), [])
-            if len(matches) > 1:
-                raise row.error("the study has several instances of that name", "instance")
-            if not matches:
-                strangers.add(row.text("instance"))
-                continue
-            label = row.text("method") or path.stem
-            seed = _seed(row, repeats[matches[0], label])
-            repeats[matches[0], label] += 1
-            if (matches[0], label, seed) in found:
+        for row, key, label in _runs(path, plan, keys):
+            seed = _seed(row, repeats[key, label])
+            repeats[key, label] += 1
+            if (key, label, seed) in found:
                 raise row.error(f"'{label}' has seed {seed} on this instance twice")
-            imported = _import(row, plan.subjects[matches[0]].instance, matches[0], label, seed)
-            found[matches[0], label, seed] = imported
-        _mention_strangers(
-            path, sorted(strangers), len({row.text("instance") for row in rows}), keys
-        )
+            found[key, label, seed] = _import(row, plan.subjects[key].instance, key, label, seed)
     return list(found.values())
 
 
-def _rows(path: Path) -> list[TableRow]:
-    rows = read_table(path, ["instance"])
-    if not rows:
-        raise InputError("has no rows below its header", path)
-    columns = {column for row in rows for column in row.cells}
-    for column in sorted(columns - set(_COLUMNS)):
-        if (hint := suggest(column, set(_COLUMNS) - columns)).startswith("did you mean"):
-            warnings.warn(f"{path}: the column '{column}' is ignored; {hint}", InputWarning, 2)
-    if not columns & {"objective", "solution"}:
-        raise InputError("needs a column 'objective' or 'solution'", path)
-    return rows
+def _runs(path: Path, plan: Plan, keys: dict[str, list[str]]) -> list[tuple[TableRow, str, str]]:
+    """A file's runs as rows of a long table, each with its instance's key and its method."""
+    book = read_book(path, RUN_COLUMNS)
+    runs = list(_long_runs(book, keys))
 
+    def find(name: str) -> list[tuple[str, int]]:
+        matches = keys.get(reference_name(name)) or keys.get(reference_name(bare_name(name)), [])
+        return [(key, _sign(plan.subjects[key].instance)) for key in matches]
 
-def _mention_strangers(path: Path, strangers: list[str], names: int, known: dict[str, Any]) -> None:
-    if len(strangers) == names:
-        hint = suggest(strangers[0], list(known)[:20])
-        raise InputError(f"names no instance of the study, such as '{strangers[0]}'; {hint}", path)
+    entries = read_entries(book, find, {(key, label.casefold()) for _, key, label in runs})
+    runs += [(_as_row(entry), entry.instance, entry.label) for entry in entries]
+    strangers = sorted({n for n in _long_names(book) if reference_name(n) not in keys})
+    if not runs:
+        names = strangers or [row.name for table in book.wide for row in table.rows]
+        if names and (strangers or not any(map(find, names))):
+            hint = suggest(names[0], list(keys)[:20])
+            raise InputError(f"names no instance of the study, such as '{names[0]}'; {hint}", path)
+        raise book.notice.refusal("needs a column 'objective' or 'solution', or one for a method")
     if strangers:
         left_out = (
             f"{count(len(strangers), 'instance')} that the study lacks: {', '.join(strangers[:5])}"
         )
         warnings.warn(f"{path}: left out the rows of {left_out}", InputWarning, stacklevel=2)
+    book.notice.give("--import")
+    return runs
+
+
+def _long_names(book: Book) -> list[str]:
+    return [row.text("instance") for _, rows in book.long for row in rows]
+
+
+def _long_runs(book: Book, keys: dict[str, list[str]]) -> Iterator[tuple[TableRow, str, str]]:
+    """Rows without a method are the file's, or their sheet's if sheets share instances."""
+    unnamed = Counter(
+        name
+        for _, rows in book.long
+        for name in {reference_name(r.text("instance")) for r in rows if not r.text("method")}
+    )
+    by_sheet = max(unnamed.values(), default=0) > 1
+    earlier: set[frozenset[tuple[str, str]]] = set()
+    for sheet, rows in book.long:
+        _check_columns(sheet, rows)
+        default = sheet.name if by_sheet and sheet.name else sheet.file.stem
+        contents = [frozenset({**r.cells, "": r.text("method") or default}.items()) for r in rows]
+        labels = []
+        for row, content in zip(rows, contents, strict=True):
+            matches = keys.get(reference_name(row.text("instance")), [])
+            if len(matches) > 1:
+                raise row.error("the study has several instances of that name", "instance")
+            if content in earlier:
+                book.notice.leave(sheet, "also on an earlier sheet", f"row {row.line}")
+            elif matches:
+                labels.append(row.text("method") or default)
+                yield row, matches[0], labels[-1]
+        earlier.update(contents)
+        if labels:
+            book.notice.read(
+                sheet, f"{count(len(labels), 'run')} of {', '.join(sorted({*labels}))}"
+            )
+
+
+def _check_columns(sheet: Sheet, rows: list[TableRow]) -> None:
+    columns = {column for row in rows for column in row.cells}
+    for column in sorted(columns - set(_COLUMNS)):
+        if (hint := suggest(column, set(_COLUMNS) - columns)).startswith("did you mean"):
+            message = f"{sheet.file}: the column '{column}' is ignored; {hint}"
+            warnings.warn(message, InputWarning, stacklevel=2)
+    if not columns & {"objective", "solution"}:
+        place = sheet.name and f"sheet '{sheet.name}'"
+        raise InputError("needs a column 'objective' or 'solution'", sheet.file, place)
+
+
+def _as_row(entry: Entry) -> TableRow:
+    figures = {
+        "seed": entry.seed,
+        "objective": entry.objective,
+        "seconds": entry.seconds,
+        "lower_bound": entry.bound,
+        "upper_bound": entry.bound,
+    }
+    cells = {name: repr(value) for name, value in figures.items() if value is not None}
+    return TableRow(entry.sheet.file, entry.line, cells, ".", entry.sheet.name)
+
+
+def _sign(instance: Instance) -> int:
+    return get_problem(instance.problem).sign(instance)
 
 
 def _seed(row: TableRow, default: int) -> int:
@@ -108,7 +164,7 @@ def _solution(row: TableRow, instance: Instance) -> Any:
 def _import(
     row: TableRow, instance: Instance, key: str, label: str, seed: int
 ) -> tuple[Task, Result]:
-    sign = get_problem(instance.problem).sign(instance)
+    sign = _sign(instance)
     objective, solution = row.number("objective"), _solution(row, instance)
     bound, seconds = row.number("lower_bound" if sign > 0 else "upper_bound"), row.number("seconds")
     if seconds is not None and seconds < 0:
