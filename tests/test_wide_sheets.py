@@ -156,6 +156,8 @@ def test_a_papers_table_serves_both_options(write, excel):
         (",Our results / Name,GA,SA / 7,5,6", {("7", "GA", 0): 5, ("7", "SA", 0): 6}),
         ("Benchmark:,Kacem / Limit,60 / Name,GA / 7,5", {("7", "GA", 0): 5}),
         ("Name,LP relaxation,NN / 7,2,5", {("7", "NN", 0): 5}),
+        ("SA,GA,Instance / 6,5,mk1", {("mk1", "GA", 0): 5, ("mk1", "SA", 0): 6}),
+        ("Name,GA, / (Kacem),Std,Best / mk1,1,5", {("mk1", "GA (best)", 0): 5}),
         ("#,Name,GA / 1,mk1,5", {("mk1", "GA", 0): 5}),
         ("Graph;GA / mk1;5,25", {("mk1", "GA", 0): 5.25}),
         ("Instance;BKS;GA / mk1;1200;1.250", {("mk1", "GA", 0): 1250}),
@@ -204,6 +206,8 @@ def test_ambiguous_runs_are_refused(write, text, message):
 
 def test_times_and_a_solvers_bounds_go_to_their_runs(write):
     found, _ = results(write("Name,GA,Time,SA,Time (min) / 7,5,2,6,3"))
+    assert [result.seconds for result in found.values()] == [2, 180]
+    found, _ = results(write("Name,GA,GA time,SA,SA time / ,-,s,-,min / 7,5,2 s,6,3"))
     assert [result.seconds for result in found.values()] == [2, 180]
     found, notice = results(write("Name,GA,SA,Time / 7,5,6,3"))
     assert not any(result.timed for result in found.values())

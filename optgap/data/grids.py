@@ -21,7 +21,7 @@ _UNSAVED = re.compile(
     rb"<f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>"
 )
 # A row of headings may begin with the sign for "number".
-_COMMENT = re.compile(r"(?mi)^(?!#[,;\t|] *(?:inst|name|problem))[ \t]*#.*$")
+_COMMENT = re.compile(r"(?mi)^(?!#[,;\t|] *(?:instance|inst\.?|name|problem) *[,;\t|])[ \t]*#.*$")
 
 
 class Line(NamedTuple):

@@ -18,7 +18,8 @@ def read_columns(
     columns = []
     for at, stack in stacks.items():
         meaning = _checked(meaning_of(stack), sheet, at, data)
-        if at < names and meaning.role in VALUES:
+        # Left of the names stand row numbers and groups, unless the sheet runs from the right.
+        if at < names and meaning.role in VALUES and any(h.at(names + 1) for h in header):
             meaning = Meaning("other")
         if any(stack) or any(line.at(at) for line in data):
             columns.append(Column(at, header[-1].number, " ".join(filter(None, stack)), meaning))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
+from unicodedata import normalize
 
 from optgap.data.text import ascii_digits
 
@@ -24,7 +25,8 @@ _SIZES = (
     r"pop(?:ulation)?|alpha|beta|lambda|temp(?:erature)?"
 )
 _SIZE = re.compile(
-    rf"(?:(?:{_SIZES}|n ?[jmopv]?|[jkmopqv]|num|total|no|id|nr|index|idx|sets?|group|class|type|family)"
+    rf"(?:(?:{_SIZES}|n ?[jmopv]?|[jkmopqv]|num|total|no|id|nr|index|idx|"
+    r"sets?|group|class|type|family)"
     r"(?: ?x ?| |$))+"
 )
 # The order counts: what a pattern matches is hidden from those below it.
@@ -65,7 +67,8 @@ _PATTERNS = {
     role: re.compile(rf"(?i)(?<![^\W_])(?:{words})(?![^\W_])\.?") for role, words in _WORDS.items()
 }
 _UNIT = re.compile(
-    r"(?i)(?:[(\[/,]|\bin |(?<=time )|(?<=cpu )) ?(m?s|m?secs?|\w*seconds|min\w*|h|hours?)\.? ?[)\]]?$"
+    r"(?i)(?:[(\[/,]|\bin |(?<=time )|(?<=cpu )) ?(m?s|m?secs?|\w*seconds|min\w*|h|"
+    r"hours?)\.? ?[)\]]?$"
 )
 _JOINED = re.compile(
     r"(?<=[a-z])(?=Best|Avg|Mean|Time|Gap|Std|Run|Seed)|"
@@ -94,7 +97,13 @@ def name_rank(cell: str) -> int | None:
 
 def meaning_of(headings: Sequence[str]) -> Meaning:
     """What a column holds, from its headings, the uppermost first."""
-    return _meaning(tuple(" ".join(ascii_digits(text).split()) for text in headings if text))
+    plain = (" ".join(normalize("NFKC", ascii_digits(text)).split()) for text in headings)
+    texts = [text for text in plain if text.strip("-\u2013[]()")]
+    if len(texts) > 1 and re.fullmatch(r"m?s|h", texts[-1]):  # a row of units
+        texts[-1] = f"({texts[-1]})"
+    elif len(texts) > 1 and texts[-1] == "min" and _PATTERNS["time"].search(texts[-2]):
+        texts[-1] = "(min)"
+    return _meaning(tuple(texts))
 
 
 @lru_cache(maxsize=1024)

@@ -104,7 +104,8 @@ def _header(sheet: Sheet, at: int, names: int, floor: int) -> range:
     for line in lines[stop : at + 3]:
         cell, rest = line.at(names), [c for c in line.cells[names + 1 :] if c]
         numbered = all(c.isdecimal() for c in rest) and not any(line.cells[: names + 1])
-        if (cell and name_rank(cell) is None) or not rest:
+        worded = len(rest) > 1 and not any(meaning_of([c]).method or is_blank(c) for c in rest)
+        if (cell and name_rank(cell) is None and (not worded or _figures(line, 0))) or not rest:
             break
         if _figures(line, names + 1) == len(rest) and not numbered:
             break

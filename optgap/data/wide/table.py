@@ -67,6 +67,8 @@ class Table:
         if (number, column.at) in self.sheet.unsaved:
             cause = "is a formula without a saved value; open the file in a spreadsheet and save it"
             raise self.sheet.error(cause, number, column.at)
+        if column.meaning.role == "time" and column.meaning.unit == 1:
+            cell = re.sub(r"(?<=\d) ?s(ec)?$", "", cell)
         found = readings(cell, self._mark)
         if len(found) > 1:
             found = [figure for figure in found if self._fits(figure, row, column)]
