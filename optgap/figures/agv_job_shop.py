@@ -1,12 +1,14 @@
 """The Gantt chart of machines and vehicles."""
 
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from optgap.figures.gantt import Bar, draw_gantt
-from optgap.figures.style import INK, new_figure, tint
+from optgap.figures.style import INK, key_label, legend, named, new_figure, tint
 from optgap.problems.agv_job_shop.model import JobShop, Schedule
 
 _EMPTY = "#b9c0cc"
+_MAX_NAMED = 20
 
 
 def gantt(shop: JobShop, schedule: Schedule) -> Figure:
@@ -17,7 +19,7 @@ def gantt(shop: JobShop, schedule: Schedule) -> Figure:
     bars = []
     for op in schedule.operations:
         time = dict(shop.jobs[op.job][op.operation])[op.machine]
-        label = f"{op.job}.{op.operation}"
+        label = f"{named(shop, 'jobs', op.job)}.{named(shop, 'operations', op.job, op.operation)}"
         bars.append(Bar(machines.index(op.machine), op.start, time, tint(op.job), label))
     travel, parked = shop.travel or (), dict.fromkeys(vehicles, (shop.depot, 0.0))
     for trip in sorted(schedule.trips, key=lambda trip: trip.start):
@@ -26,11 +28,15 @@ def gantt(shop: JobShop, schedule: Schedule) -> Figure:
         place, since = parked[trip.vehicle]
         if shop.empty_trips:
             bars.append(Bar(row, since, travel[place][a], _EMPTY, height=0.25))
-        label = f"{trip.job}.{'D' if b == shop.depot else trip.operation}"
+        goal = "D" if b == shop.depot else named(shop, "operations", trip.job, trip.operation)
+        label = f"{named(shop, 'jobs', trip.job)}.{goal}"
         bars.append(Bar(row, trip.start, travel[a][b], tint(trip.job), label))
         parked[trip.vehicle] = b, trip.start + travel[a][b]
-    rows = [f"machine {m}" for m in machines] + [f"vehicle {v}" for v in vehicles]
-    figure = new_figure(9, min(12.0, 0.9 + 0.25 * len(rows)))
+    rows = [named(shop, "machines", m, prefix="machine ") for m in machines]
+    rows += [f"vehicle {v}" for v in vehicles]
+    keyed = range(len(shop.jobs) if shop.name_of("jobs", 0) and len(shop.jobs) <= _MAX_NAMED else 0)
+    figure = new_figure(9, min(12.0, max(0.9 + 0.25 * len(rows), 0.3 + 0.18 * len(keyed))))
+    legend(figure, [(Patch(color=tint(j)), key_label(named(shop, "jobs", j))) for j in keyed])
     axes = figure.subplots()
     makespan = max(bar.start + bar.length for bar in bars)
     draw_gantt(axes, rows, bars, makespan)

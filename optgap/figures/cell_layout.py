@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from itertools import pairwise
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from optgap.figures.style import INK, colour, new_figure
+from optgap.figures.style import INK, colour, named, new_figure
 from optgap.problems.cell_layout.model import Floorplan, Layout
 
 _MAX_PERIODS = 6
@@ -47,9 +48,11 @@ def _coordinates(plan: Floorplan) -> np.ndarray:
 
 
 def _period(axes: Any, plan: Floorplan, layout: Layout, p: int, spots: np.ndarray) -> None:
-    for cell in spots:
+    for c, cell in enumerate(spots):
         corner, size = cell.min(axis=0) - 0.55, np.ptp(cell, axis=0) + 1.1
         axes.add_patch(Rectangle(corner, *size, color="#eef1f6", zorder=0))
+        if plan.name_of("cells", c):
+            axes.text(corner[0], corner[1] + size[1], named(plan, "cells", c), size=7, va="bottom")
     axes.scatter(*spots.reshape(-1, 2).T, s=6, color="#b9c0cc")
     at = np.array([spots[place] for place in layout.location[p]])
     flows: Counter[tuple[int, int]] = Counter()
@@ -67,9 +70,12 @@ def _period(axes: Any, plan: Floorplan, layout: Layout, p: int, spots: np.ndarra
             arrow = {"arrowstyle": "-|>", "color": colour(1), "linestyle": "--", "shrinkB": 9}
             arrow["connectionstyle"] = "arc3,rad=0.3"
             axes.annotate("", at[i], spots[layout.location[p - 1][i]], arrowprops=arrow)
-        box = {"boxstyle": "circle,pad=0.25", "fc": "white", "ec": colour(1) if moved else INK}
-        axes.text(*at[i], str(i), ha="center", va="center", size=9 if small else 6, bbox=box)
-    axes.set(aspect="equal", title=f"period {p}")
+        is_named = plan.name_of("machines", i)
+        shape, points = ("round", 6) if is_named else ("circle", 9 if small else 6)
+        box = {"boxstyle": f"{shape},pad=0.25", "fc": "white", "ec": colour(1) if moved else INK}
+        label = fill(named(plan, "machines", i), 10)
+        axes.text(*at[i], label, ha="center", va="center", size=points, bbox=box)
+    axes.set(aspect="equal", title=named(plan, "periods", p, prefix="period "))
 
 
 def _bow(start: np.ndarray, end: np.ndarray) -> np.ndarray:

@@ -22,8 +22,10 @@ class Bar(NamedTuple):
     height: float = 0.74
 
 
-def draw_gantt(axes: Any, rows: Sequence[str], bars: Sequence[Bar], span: float) -> None:
-    """Draw the bars from time 0 to `span`, labelling those that have room for it."""
+def draw_gantt(
+    axes: Any, rows: Sequence[str], bars: Sequence[Bar], span: float, room: float = 1.0
+) -> None:
+    """Draw the bars from time 0 to `span`, labelling those that have `room` times their label's."""
     boxes = [
         [(x, bar.row + side * bar.height / 2) for x, side in corners]
         for bar in bars
@@ -34,7 +36,7 @@ def draw_gantt(axes: Any, rows: Sequence[str], bars: Sequence[Bar], span: float)
     axes.add_collection(PolyCollection(boxes, facecolors=colours, edgecolors="white", lw=edge))
     span = span or 1.0
     for bar in bars if len(bars) <= _MAX_LABELS else ():
-        if bar.label and bar.length > 0.0085 * span * len(bar.label):
+        if bar.label and bar.length > 0.0085 * room * span * len(bar.label):
             place = {"ha": "center", "va": "center_baseline", "in_layout": False}
             axes.text(bar.start + bar.length / 2, bar.row, bar.label, size=7, color=INK, **place)
     every = 1 + len(rows) // _MAX_ROW_NAMES

@@ -4,7 +4,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from optgap.figures.style import colour, legend, new_figure
+from optgap.figures.style import colour, legend, named, new_figure
 from optgap.problems.line_sequencing.check import visits
 from optgap.problems.line_sequencing.model import Line, Sequence
 
@@ -46,9 +46,11 @@ def movement(line: Line, solution: Sequence) -> Figure:
             axes.add_collection(LineCollection(segments, **_STYLES[kind]))  # type: ignore[arg-type]
         axes.autoscale_view()
         axes.set_xticks([0, line.station_length[j]])
-        axes.set_title(f"station {j}", fontsize=8, loc="center")
+        axes.set_title(named(line, "stations", j, prefix="station "), fontsize=8, loc="center")
         axes.tick_params(axis="y", length=0, labelsize=7)
-    panels[0].set_yticks(range(units), map(str, solution.sequence[:units]))
+    panels[0].set_yticks(
+        range(units), [named(line, "models", m) for m in solution.sequence[:units]]
+    )
     panels[0].set(ylim=(units - 0.3, -0.7), ylabel="model, in launch order")
     part = (stations, units) != (len(line.windows), line.units)
     note = f" (the first {units} units and {stations} stations)" if part else ""

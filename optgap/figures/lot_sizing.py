@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from optgap.figures.gantt import Bar, draw_gantt
-from optgap.figures.style import INK, new_figure, tint
+from optgap.figures.style import INK, key_label, named, new_figure, tint
 from optgap.problems.lot_sizing.check import stock_levels
 from optgap.problems.lot_sizing.model import SMALLEST_LOT, LotPlan, Plant, entry_of
 
@@ -51,9 +51,16 @@ def _quantities(figure: Any, plant: Plant, plan: LotPlan) -> None:
             title += " (dashes: demand)"
             axes.set_ylabel("units")
         axes.set(title=title, xlabel="period", xlim=(-0.6, plant.periods - 0.4))
-        axes.set_xticks(periods[:: 1 + plant.periods // 13])
+        ticks = periods[:: 1 + plant.periods // 13]
+        axes.set_xticks(ticks)
+        if plant.name_of("periods", 0):
+            names = [named(plant, "periods", t) for t in ticks]
+            axes.set_xticklabels(names, rotation=45, ha="right", fontsize=7)
     if plant.products <= _MAX_NAMED:
-        handles = [Patch(color=tint(j), label=str(j)) for j in range(plant.products)]
+        handles = [
+            Patch(color=tint(j), label=key_label(named(plant, "products", j)))
+            for j in range(plant.products)
+        ]
         layout = {"loc": "outside right upper", "ncols": 1 + plant.products // 11}
         figure.legend(handles=handles, title="product", fontsize=7, **layout)
 
@@ -65,12 +72,16 @@ def _schedule(axes: Any, plant: Plant, plan: LotPlan, t: int) -> None:
         if op.period == t and (lot := plan.lots[op.product][t]) > SMALLEST_LOT:
             length = lot * entry_of(plant.process_time, op.product, op.stage, op.machine, t)
             row = rows.index((op.stage, op.machine))
-            bars.append(Bar(row, op.start, length, tint(op.product), f" {op.product} "))
+            label = f" {named(plant, 'products', op.product)} "
+            bars.append(Bar(row, op.start, length, tint(op.product), label))
     capacities = [entry_of(plant.capacity, s, m, t) for s, m in rows]
     used = max((bar.start + bar.length for bar in bars), default=0.0)
-    draw_gantt(axes, [f"{s}.{m}" for s, m in rows], bars, min(max(capacities), 2 * used))
+    names = [f"{named(plant, 'stages', s)}.{named(plant, 'machines', s, m)}" for s, m in rows]
+    # Beside another panel, a name needs twice the share of the width.
+    room = 2.0 if plant.name_of("products", 0) and plant.periods > 1 else 1.0
+    draw_gantt(axes, names, bars, min(max(capacities), 2 * used), room)
     axes.plot(
         capacities, range(len(rows)), "|", color=INK, markersize=7, scalex=False, scaley=False
     )
     axes.tick_params(labelsize=7)
-    axes.set_title(f"period {t}", fontsize=9)
+    axes.set_title(named(plant, "periods", t, prefix="period "), fontsize=9)

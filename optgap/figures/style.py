@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from optgap.data.files import write_atomically
 from optgap.errors import InputError
+from optgap.problems.names import NamedInstance
 
 INK = "#1d2433"
 FORMATS = ("png", "svg", "pdf")
@@ -68,6 +69,17 @@ def shorten(name: str, width: int = 34) -> str:
     """A user's name as a label: printable, and not so long that it squeezes the plot."""
     name = "".join(letter if letter.isprintable() else " " for letter in name)
     return name if len(name) <= width else f"{name[: width // 2]}...{name[3 - width // 2 :]}"
+
+
+def named(instance: NamedInstance, kind: str, *indices: int, prefix: str = "") -> str:
+    """A thing's name as a label, or else its index after the prefix."""
+    name = instance.name_of(kind, *indices)
+    return shorten(name, 24) if name else f"{prefix}{indices[-1]}"
+
+
+def key_label(text: str) -> str:
+    """A legend leaves out a label that begins with an underscore."""
+    return f" {text}" if text.startswith("_") else text
 
 
 def legend(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:

@@ -34,7 +34,7 @@ def check(shop: JobShop, schedule: Schedule) -> Check:
     violations = (
         *_trips_listed_once(shop, schedule, needed),
         *_job_order(chains, timetable),
-        *_one_operation_at_a_time(operations, timetable),
+        *_one_operation_at_a_time(shop, operations, timetable),
         *_one_trip_at_a_time(shop, schedule, trips, timetable),
         *_no_revisit(shop, operations),
     )
@@ -50,8 +50,20 @@ def check(shop: JobShop, schedule: Schedule) -> Check:
     return Check(makespan, with_rounding(terms, makespan - terms["makespan"]), violations)
 
 
-def _name(kind: str, key: Key) -> str:
-    return f"{kind} {key[1]} of job {key[0]}"
+def _name(shop: JobShop, kind: str, key: Key) -> str:
+    if shop.names is None:
+        return f"{kind} {key[1]} of job {key[0]}"
+    job = f"of job {shop.tag('jobs', key[0])}"
+    if kind == "trip" and shop.name_of("operations", *key):
+        kind = "trip to operation"
+    elif kind == "trip" and key[0] in range(len(shop.jobs)) and key[1] == len(shop.jobs[key[0]]):
+        return f"the trip home {job}"
+    return f"{kind} {shop.tag('operations', *key)} {job}"
+
+
+def _place(shop: JobShop, place: int) -> str:
+    is_named = shop.name_of("machines", 0)
+    return "'depot'" if is_named and place == shop.depot else shop.tag("machines", place)
 
 
 def _operations_listed_once(shop: JobShop, schedule: Schedule) -> Iterator[Violation]:
@@ -59,20 +71,23 @@ def _operations_listed_once(shop: JobShop, schedule: Schedule) -> Iterator[Viola
     listed = Counter((op.job, op.operation) for op in schedule.operations)
     for key, times in listed.items():
         if key not in options:
-            yield Violation("unknown-operation", f"{_name('operation', key)} does not exist")
+            yield Violation("unknown-operation", f"{_name(shop, 'operation', key)} does not exist")
         elif times > 1:
-            message = f"{_name('operation', key)} is listed {times} times"
+            message = f"{_name(shop, 'operation', key)} is listed {times} times"
             yield Violation("duplicate-operation", message)
     for key in options:
         if key not in listed:
-            yield Violation("missing-operation", f"{_name('operation', key)} is not scheduled")
+            yield Violation(
+                "missing-operation", f"{_name(shop, 'operation', key)} is not scheduled"
+            )
     for op in schedule.operations:
         key = (op.job, op.operation)
         if key in options and op.machine not in options[key]:
             yield Violation(
                 "machine-eligibility",
-                f"{_name('operation', key)} is on machine {op.machine}, "
-                f"but can run only on {sorted(options[key])}",
+                f"{_name(shop, 'operation', key)} "
+                f"is on machine {shop.tag('machines', op.machine)}, "
+                f"but can run only on {shop.tags('machines', sorted(options[key]))}",
             )
 
 
@@ -81,7 +96,7 @@ def _place_operations(shop: JobShop, schedule: Schedule) -> dict[Key, Task]:
     for op in schedule.operations:
         key = (op.job, op.operation)
         end = op.start + dict(shop.jobs[op.job][op.operation])[op.machine]
-        placed[key] = Task(_name("operation", key), op.start, end, op.machine, op.machine)
+        placed[key] = Task(_name(shop, "operation", key), op.start, end, op.machine, op.machine)
     return placed
 
 
@@ -109,7 +124,7 @@ def _place_trips(
         if shop.travel and key in needed and key not in placed:
             origin, destination = needed[key]
             end = trip.start + shop.travel[origin][destination]
-            placed[key] = Task(_name("trip", key), trip.start, end, origin, destination)
+            placed[key] = Task(_name(shop, "trip", key), trip.start, end, origin, destination)
     return placed
 
 
@@ -119,19 +134,20 @@ def _trips_listed_once(
     listed = Counter((trip.job, trip.operation) for trip in schedule.trips)
     for key, times in listed.items():
         if key not in needed:
-            yield Violation("unneeded-trip", f"{_name('trip', key)} is listed but not needed")
+            yield Violation("unneeded-trip", f"{_name(shop, 'trip', key)} is listed but not needed")
         elif times > 1:
-            yield Violation("duplicate-trip", f"{_name('trip', key)} is listed {times} times")
+            yield Violation("duplicate-trip", f"{_name(shop, 'trip', key)} is listed {times} times")
     for key, (origin, destination) in needed.items():
         if key not in listed:
-            message = f"{_name('trip', key)}, from place {origin} to {destination}, is not listed"
+            way = f"from place {_place(shop, origin)} to {_place(shop, destination)}"
+            message = f"{_name(shop, 'trip', key)}, {way}, is not listed"
             yield Violation("missing-trip", message)
     for trip in schedule.trips:
         key = (trip.job, trip.operation)
         if key in needed and trip.vehicle not in range(shop.vehicles or 0):
             yield Violation(
                 "unknown-vehicle",
-                f"{_name('trip', key)} is on vehicle {trip.vehicle}, "
+                f"{_name(shop, 'trip', key)} is on vehicle {trip.vehicle}, "
                 f"but the fleet has {shop.vehicles}, counted from 0",
             )
 
@@ -156,14 +172,15 @@ def _job_order(chains: list[list[Task]], timetable: Timetable) -> Iterator[Viola
 
 
 def _one_operation_at_a_time(
-    operations: dict[Key, Task], timetable: Timetable
+    shop: JobShop, operations: dict[Key, Task], timetable: Timetable
 ) -> Iterator[Violation]:
     by_machine = defaultdict(list)
     for task in operations.values():
         by_machine[task.origin].append((task.start, task.end, task.label))
     for machine, tasks in sorted(by_machine.items()):
         for first, second, amount in timetable.overlaps(tasks):
-            message = f"{first} and {second} overlap on machine {machine} by {number(amount)}"
+            where = f"on machine {shop.tag('machines', machine)}"
+            message = f"{first} and {second} overlap {where} by {number(amount)}"
             yield Violation("machine-overlap", message)
 
 
@@ -194,7 +211,8 @@ def _one_trip_at_a_time(
                 yield Violation(
                     "empty-trip",
                     f"vehicle {vehicle} starts {task.label} {number(early)} "
-                    f"before it can get from place {place} to {task.origin}",
+                    f"before it can get from place {_place(shop, place)} "
+                    f"to {_place(shop, task.origin)}",
                 )
 
 
@@ -204,4 +222,5 @@ def _no_revisit(shop: JobShop, operations: dict[Key, Task]) -> Iterator[Violatio
     visits = Counter((j, task.origin) for (j, _), task in operations.items())
     for (j, machine), times in sorted(visits.items()):
         if times > 1:
-            yield Violation("revisit", f"job {j} uses machine {machine} {times} times")
+            use = f"job {shop.tag('jobs', j)} uses machine {shop.tag('machines', machine)}"
+            yield Violation("revisit", f"{use} {times} times")

@@ -1,11 +1,12 @@
 """Instances and solutions of the flexible job shop with vehicles."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import StrictBool, model_validator
 
 from optgap.errors import InputError
-from optgap.problems.base import Instance, Record, Solution
+from optgap.problems.about import PLACES, About
+from optgap.problems.base import Record, Solution
 from optgap.problems.fields import (
     NOT_EMPTY,
     Amount,
@@ -17,25 +18,62 @@ from optgap.problems.fields import (
     require_machines,
     require_shape,
 )
+from optgap.problems.names import NamedInstance, NameList, Names, OperationNames
 
 Alternatives = tuple[tuple[Index, Amount], ...]
 Job = Annotated[tuple[Alternatives, ...], NOT_EMPTY]
 
 
-class JobShop(Instance):
+class ShopNames(Names):
+    """What the things of an instance are called."""
+
+    WITHIN: ClassVar[dict[str, str]] = {"operations": "jobs"}
+
+    jobs: NameList | None = None
+    machines: NameList | None = None
+    operations: OperationNames | None = None
+
+
+class JobShop(NamedInstance):
     """Jobs whose operations choose a machine, and vehicles that carry the jobs between them."""
 
     problem: Literal["agv-job-shop"] = "agv-job-shop"
-    machines: Dimension
-    jobs: Annotated[tuple[Job, ...], NOT_EMPTY]
+    machines: Annotated[Dimension, About("The machines of the shop.", "machines", shape="count")]
+    jobs: Annotated[
+        tuple[Job, ...],
+        NOT_EMPTY,
+        About(
+            "How long the operation takes on that machine.",
+            "jobs",
+            "operations",
+            "machines",
+            shape="choices",
+            value="time",
+        ),
+    ]
     """`jobs[j][k]` lists the `(machine, time)` alternatives of operation k."""
-    travel: tuple[tuple[Amount, ...], ...] | None = None
-    vehicles: Index | None = None
-    start_at_depot: StrictBool = False
-    return_to_depot: StrictBool = True
-    empty_trips: StrictBool = False
-    revisit: StrictBool = True
-    due_dates: tuple[Amount, ...] | None = None
+    travel: Annotated[
+        tuple[tuple[Amount, ...], ...] | None,
+        About("The driving time from the row's place to the column's.", PLACES, PLACES),
+    ] = None
+    vehicles: Annotated[
+        Index | None, About("How many vehicles there are. Needed if there are travel times.")
+    ] = None
+    start_at_depot: Annotated[
+        StrictBool, About("Whether a job needs a trip from the depot to its first machine.")
+    ] = False
+    return_to_depot: Annotated[
+        StrictBool, About("Whether a job needs a trip to the depot at its end.")
+    ] = True
+    empty_trips: Annotated[
+        StrictBool, About("Whether vehicles start at the depot and must drive to each pick-up.")
+    ] = False
+    revisit: Annotated[StrictBool, About("Whether a job may use a machine more than once.")] = True
+    due_dates: Annotated[
+        tuple[Amount, ...] | None,
+        About("When the job is due. Only for reporting earliness and tardiness.", "jobs"),
+    ] = None
+    names: ShopNames | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -50,6 +88,13 @@ class JobShop(Instance):
         if self.due_dates is not None:
             require_shape("due_dates", self.due_dates, (len(self.jobs), "job"))
         return self
+
+    def counts(self) -> dict[str, Any]:
+        return {
+            "jobs": len(self.jobs),
+            "machines": self.machines,
+            "operations": [len(job) for job in self.jobs],
+        }
 
     @property
     def depot(self) -> int:

@@ -17,7 +17,7 @@ Hours = dict[tuple[int, int, int], float]
 
 def check(factory: Factory, plan: Configuration) -> Check:
     """Name every broken rule, and work out the five cost terms."""
-    violations = _shapes(factory, plan) or (*_whole_numbers(plan), *_routes(factory, plan))
+    violations = _shapes(factory, plan) or (*_whole_numbers(factory, plan), *_routes(factory, plan))
     if violations:
         return Check(None, violations=violations)
     hours: Hours = defaultdict(float)
@@ -59,42 +59,49 @@ def _shapes(factory: Factory, plan: Configuration) -> tuple[Violation, ...]:
     )
 
 
-def _whole_numbers(plan: Configuration) -> Iterator[Violation]:
-    rows = [(f"quantity[{h}]", row) for h, row in enumerate(plan.quantity)]
+def _whole_numbers(factory: Factory, plan: Configuration) -> Iterator[Violation]:
+    tag = factory.tag
+    rows = [(f"quantity[{tag('periods', h)}]", "parts", row) for h, row in enumerate(plan.quantity)]
     for h, cells in enumerate(plan.machines):
-        rows += [(f"machines[{h}][{c}]", row) for c, row in enumerate(cells)]
-    for field, row in rows:
+        table = f"machines[{tag('periods', h)}]"
+        rows += [(f"{table}[{tag('cells', c)}]", "machines", row) for c, row in enumerate(cells)]
+    for field, kind, row in rows:
         for i, value in enumerate(row):
             if abs(value - round(value)) > TOLERANCE or round(value) < 0:
-                message = f"{field}[{i}] is {number(value)}, not a whole number from 0"
+                message = f"{field}[{tag(kind, i)}] is {number(value)}, not a whole number from 0"
                 yield Violation("whole-number", message)
 
 
 def _routes(factory: Factory, plan: Configuration) -> Iterator[Violation]:
+    tag = factory.tag
     for h, (p, part) in product(range(factory.periods), enumerate(factory.parts)):
         route, quantity = plan.routing[h][p], round(plan.quantity[h][p])
         if len(route) != (needed := len(part.operations) if quantity else 0):
-            message = f"part {p} has {len(route)} steps in period {h}; a quantity of {quantity}"
-            yield Violation("route-length", f"{message} needs {needed}")
+            message = f"part {tag('parts', p)} has {len(route)} steps in period {tag('periods', h)}"
+            yield Violation("route-length", f"{message}; a quantity of {quantity} needs {needed}")
         for k, (options, (machine, cell)) in enumerate(zip(part.operations, route, strict=False)):
-            name = f"operation {k} of part {p} in period {h}"
+            name = f"operation {tag('operations', p, k)} of part {tag('parts', p)}"
+            name += f" in period {tag('periods', h)}"
             if machine not in dict(options):
-                message = (
-                    f"{name} is on machine {machine}, but can run only on {sorted(dict(options))}"
-                )
+                able = factory.tags("machines", sorted(dict(options)))
+                message = f"{name} is on machine {tag('machines', machine)}"
+                message += f", but can run only on {able}"
                 yield Violation("machine-eligibility", message)
             if cell not in range(factory.cells):
                 yield Violation("unknown-cell", f"{name} is in cell {cell}, which does not exist")
 
 
 def _limits(factory: Factory, plan: Configuration, hours: Hours) -> Iterator[Violation]:
+    tag = factory.tag
     for h, (p, part) in product(range(factory.periods), enumerate(factory.parts)):
         allowed, quantity = (
             allowed_quantities(part.demand[h], factory.z),
             round(plan.quantity[h][p]),
         )
         if quantity not in allowed:
-            message = f"part {p} has quantity {quantity} in period {h}"
+            message = (
+                f"part {tag('parts', p)} has quantity {quantity} in period {tag('periods', h)}"
+            )
             yield Violation("quantity-range", f"{message}, outside {allowed[0]} to {allowed[-1]}")
     usable = factory.usable_hours
     for (h, c, m), load in sorted(hours.items()):
@@ -102,11 +109,12 @@ def _limits(factory: Factory, plan: Configuration, hours: Hours) -> Iterator[Vio
             available = machines * factory.machines[m].capacity
             yield Violation(
                 "capacity",
-                f"machine type {m} in cell {c} has {number(load)} hours in period {h}, "
+                f"machine type {tag('machines', m)} in cell {tag('cells', c)} "
+                f"has {number(load)} hours in period {tag('periods', h)}, "
                 f"{number(load - available)} more than its machines can do",
             )
     low, high = factory.min_cell_size, factory.max_cell_size
     for h, c in product(range(factory.periods), range(factory.cells)):
         if not low <= (size := sum(map(round, plan.machines[h][c]))) <= high:
-            message = f"cell {c} has {size} machines in period {h}, outside {low} to {high}"
-            yield Violation("cell-size", message)
+            message = f"cell {tag('cells', c)} has {size} machines in period {tag('periods', h)}"
+            yield Violation("cell-size", f"{message}, outside {low} to {high}")

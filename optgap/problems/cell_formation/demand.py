@@ -17,14 +17,14 @@ class Normal(Record):
 
 
 class Binomial(Record):
-    """Equations 1 and 2."""
+    """Binomial, with n trials of probability p (equations 1 and 2)."""
 
     n: Quantity
     p: Annotated[Amount, Field(le=1)]
 
 
 class Pert(Record):
-    """Equations 3 and 4."""
+    """PERT, with the lowest, likeliest and highest value (equations 3 and 4)."""
 
     low: Amount
     mode: Amount

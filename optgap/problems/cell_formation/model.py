@@ -1,11 +1,12 @@
 """Instances and solutions of dynamic cell formation."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from optgap.errors import InputError
-from optgap.problems.base import Instance, Record, Solution
+from optgap.problems.about import About
+from optgap.problems.base import Record, Solution
 from optgap.problems.cell_formation.demand import Demand, allowed_quantities, moments
 from optgap.problems.fields import (
     NOT_EMPTY,
@@ -18,6 +19,7 @@ from optgap.problems.fields import (
     require_machines,
     require_shape,
 )
+from optgap.problems.names import NamedInstance, NameList, Names, OperationNames
 from optgap.tolerance import allowance, grain_of
 
 MAX_STATIONS = 1_000_000
@@ -26,33 +28,72 @@ MAX_STATIONS = 1_000_000
 class MachineType(Record):
     """`operating_cost` is per hour, and `capacity` in hours per period."""
 
-    purchase_cost: Amount
-    operating_cost: Amount
-    relocation_cost: Amount
-    capacity: Amount
+    purchase_cost: Annotated[Amount, About("The price of one machine of this type.")]
+    operating_cost: Annotated[Amount, About("The cost of an hour of work.")]
+    relocation_cost: Annotated[Amount, About("The cost of moving one machine between periods.")]
+    capacity: Annotated[Amount, About("The hours that one machine can work in a period.")]
 
 
 class Part(Record):
     """`operations[k]` lists `(machine type, hours per unit)` alternatives."""
 
-    operations: Annotated[tuple[tuple[tuple[Index, Amount], ...], ...], NOT_EMPTY]
-    demand: Annotated[tuple[Demand, ...], NOT_EMPTY]
+    operations: Annotated[
+        tuple[tuple[tuple[Index, Amount], ...], ...],
+        NOT_EMPTY,
+        About(
+            "The hours that one unit takes on that type of machine.",
+            "operations",
+            "machines",
+            shape="choices",
+            value="hours",
+        ),
+    ]
+    demand: Annotated[
+        tuple[Demand, ...],
+        NOT_EMPTY,
+        About("The units of a part that are wanted in a period.", "periods"),
+    ]
 
 
-class Factory(Instance):
+class FactoryNames(Names):
+    """What the things of an instance are called."""
+
+    WITHIN: ClassVar[dict[str, str]] = {"operations": "parts"}
+
+    parts: NameList | None = None
+    machines: NameList | None = None
+    cells: NameList | None = None
+    periods: NameList | None = None
+    operations: OperationNames | None = None
+
+
+class Factory(NamedInstance):
     """Machine types to buy and group into cells, and parts to route, period by period."""
 
     problem: Literal["cell-formation"] = "cell-formation"
-    cells: Dimension
-    min_cell_size: Index
-    max_cell_size: Index
-    machines: Annotated[tuple[MachineType, ...], NOT_EMPTY]
-    parts: Annotated[tuple[Part, ...], NOT_EMPTY]
-    batch_size: Annotated[Quantity, Field(ge=1)]
-    inter_cell_cost: Amount
-    intra_cell_cost: Amount
-    z: Annotated[Amount, Field(le=1000)] = 1.96
-    deviation_cost: Amount = 1.0
+    cells: Annotated[
+        Dimension, About("The cells that machines are grouped into.", "cells", shape="count")
+    ]
+    min_cell_size: Annotated[Index, About("The fewest machines in a cell.")]
+    max_cell_size: Annotated[Index, About("The most machines in a cell.")]
+    machines: Annotated[
+        tuple[MachineType, ...], NOT_EMPTY, About("The types of machine.", "machines")
+    ]
+    parts: Annotated[tuple[Part, ...], NOT_EMPTY, About("The parts to make.", "parts")]
+    batch_size: Annotated[Quantity, Field(ge=1), About("How many units are moved together.")]
+    inter_cell_cost: Annotated[Amount, About("The price of moving a batch to another cell.")]
+    intra_cell_cost: Annotated[
+        Amount, About("The price of moving a batch to another type of machine in its cell.")
+    ]
+    z: Annotated[
+        Amount,
+        Field(le=1000),
+        About("How many standard deviations a quantity may be from the mean demand."),
+    ] = 1.96
+    deviation_cost: Annotated[
+        Amount, About("The price of each unit away from the mean demand.")
+    ] = 1.0
+    names: FactoryNames | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -76,6 +117,9 @@ class Factory(Instance):
                     )
                     raise InputError(cause, place=f"parts[{p}].demand[{h}]")
         return self
+
+    def counts(self) -> dict[str, Any]:
+        return {**sizes(self), "operations": [len(part.operations) for part in self.parts]}
 
     @property
     def periods(self) -> int:

@@ -29,7 +29,7 @@ def check(plan: Floorplan, layout: Layout) -> Check:
             if (u, x) != (w, y):
                 relocation += (slots[x][y] + cells[u][w]) * centroid(cost)
     terms = {"handling": handling, "processing": processing, "relocation": relocation}
-    return Check(sum(terms.values()), terms, tuple(_collisions(layout)), variance)
+    return Check(sum(terms.values()), terms, tuple(_collisions(plan, layout)), variance)
 
 
 def _shapes(plan: Floorplan, layout: Layout) -> Iterator[Violation]:
@@ -45,25 +45,31 @@ def _shapes(plan: Floorplan, layout: Layout) -> Iterator[Violation]:
 
 
 def _indices(plan: Floorplan, layout: Layout) -> Iterator[Violation]:
+    tag = plan.tag
     for p, (places, routes) in enumerate(zip(layout.location, layout.routing, strict=True)):
         for i, (cell, slot) in enumerate(places):
             if cell not in range(plan.cells) or slot not in range(plan.slots):
                 where = f"in cell {cell}, slot {slot}, which does not exist"
-                yield Violation("unknown-place", f"machine {i} is {where} (period {p})")
+                message = f"machine {tag('machines', i)} is {where} (period {tag('periods', p)})"
+                yield Violation("unknown-place", message)
         for k, (product, route) in enumerate(zip(plan.products, routes, strict=True)):
             for step, (options, machine) in enumerate(zip(product.operations, route, strict=True)):
                 if machine not in dict(options):
                     yield Violation(
                         "machine-eligibility",
-                        f"operation {step} of product {k} is on machine {machine} in period {p}, "
-                        f"but can run only on {sorted(dict(options))}",
+                        f"operation {tag('operations', k, step)} of product {tag('products', k)} "
+                        f"is on machine {tag('machines', machine)} in period {tag('periods', p)}, "
+                        f"but can run only on {plan.tags('machines', sorted(dict(options)))}",
                     )
 
 
-def _collisions(layout: Layout) -> Iterator[Violation]:
+def _collisions(plan: Floorplan, layout: Layout) -> Iterator[Violation]:
+    tag = plan.tag
     for p, places in enumerate(layout.location):
         holder: dict[tuple[int, int], int] = {}
         for i, place in enumerate(places):
             if (first := holder.setdefault(place, i)) != i:
-                where = f"cell {place[0]}, slot {place[1]} in period {p}"
-                yield Violation("shared-slot", f"machines {first} and {i} are both in {where}")
+                pair = f"machines {tag('machines', first)} and {tag('machines', i)}"
+                where = f"cell {tag('cells', place[0])}, slot {tag('slots', place[1])}"
+                where += f" in period {tag('periods', p)}"
+                yield Violation("shared-slot", f"{pair} are both in {where}")

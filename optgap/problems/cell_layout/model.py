@@ -3,12 +3,13 @@
 import math
 from fractions import Fraction
 from functools import lru_cache
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from optgap.errors import InputError, count
-from optgap.problems.base import Instance, Record, Solution
+from optgap.problems.about import About
+from optgap.problems.base import Record, Solution
 from optgap.problems.fields import (
     NOT_EMPTY,
     Amount,
@@ -23,6 +24,7 @@ from optgap.problems.fields import (
     require_machines,
     require_shape,
 )
+from optgap.problems.names import NamedInstance, NameList, Names, OperationNames
 from optgap.tolerance import NOISE, TOLERANCE, grain_of
 
 MAX_PLACES = 1000
@@ -60,9 +62,23 @@ def _width(low: float, high: float, printed: bool) -> float:
 class Product(Record):
     """`operations[l]` lists the `(machine, fuzzy cost per unit)` alternatives of a step."""
 
-    batch_size: Positive
-    demand: Annotated[tuple[Amount, ...], NOT_EMPTY]
-    operations: Annotated[tuple[tuple[tuple[Index, Fuzzy], ...], ...], NOT_EMPTY]
+    batch_size: Annotated[Positive, About("How many units are moved together.")]
+    demand: Annotated[
+        tuple[Amount, ...],
+        NOT_EMPTY,
+        About("The units of a product that are made in a period.", "periods"),
+    ]
+    operations: Annotated[
+        tuple[tuple[tuple[Index, Fuzzy], ...], ...],
+        NOT_EMPTY,
+        About(
+            "The cost of one unit on that machine.",
+            "operations",
+            "machines",
+            shape="choices",
+            value="cost",
+        ),
+    ]
 
     def batches(self, period: int) -> int:
         """The batches to move between each two steps."""
@@ -70,18 +86,51 @@ class Product(Record):
         return math.ceil(share - 1e-9 * min(1.0, share) - min(NOISE * share, 0.1))
 
 
-class Floorplan(Instance):
+class FloorNames(Names):
+    """What the things of an instance are called."""
+
+    WITHIN: ClassVar[dict[str, str]] = {"operations": "products"}
+
+    products: NameList | None = None
+    machines: NameList | None = None
+    cells: NameList | None = None
+    slots: NameList | None = None
+    periods: NameList | None = None
+    operations: OperationNames | None = None
+
+
+class Floorplan(NamedInstance):
     """Cells with the same slots, machines to place in them, and products to route."""
 
     problem: Literal["cell-layout"] = "cell-layout"
-    machines: Dimension
-    slot_distance: Distances
-    cell_distance: Distances
-    intra_cell_cost: Fuzzy
-    inter_cell_cost: Fuzzy
-    relocation_cost: tuple[Fuzzy, ...]
-    products: Annotated[tuple[Product, ...], Field(min_length=1, max_length=MAX_PRODUCTS)]
-    variance: Literal["possibilistic", "printed"] = "possibilistic"
+    machines: Annotated[
+        Dimension, About("The machines to place. Each needs a slot.", "machines", shape="count")
+    ]
+    slot_distance: Annotated[
+        Distances,
+        About(
+            "From the row's slot to the column's. All cells have the same slots.", "slots", "slots"
+        ),
+    ]
+    cell_distance: Annotated[
+        Distances, About("From the row's cell to the column's.", "cells", "cells")
+    ]
+    intra_cell_cost: Annotated[Fuzzy, About("The price of a batch per unit of slot distance.")]
+    inter_cell_cost: Annotated[Fuzzy, About("The price of a batch per unit of cell distance.")]
+    relocation_cost: Annotated[
+        tuple[Fuzzy, ...],
+        About("The price of moving the machine, per unit of distance.", "machines"),
+    ]
+    products: Annotated[
+        tuple[Product, ...],
+        Field(min_length=1, max_length=MAX_PRODUCTS),
+        About("The products to route.", "products"),
+    ]
+    variance: Annotated[
+        Literal["possibilistic", "printed"],
+        About("A cost's variance is (high - low)^2 / 24, or as printed (high + low)^2 / 24."),
+    ] = "possibilistic"
+    names: FloorNames | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -101,6 +150,9 @@ class Floorplan(Instance):
             for step, options in enumerate(product.operations):
                 require_machines(f"products[{k}].operations[{step}]", options, self.machines)
         return self
+
+    def counts(self) -> dict[str, Any]:
+        return {**sizes(self), "operations": [len(k.operations) for k in self.products]}
 
     @property
     def slots(self) -> int:

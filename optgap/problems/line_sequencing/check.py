@@ -31,7 +31,10 @@ def check(line: Line, solution: Sequence) -> Check:
         return Check(None, violations=unknown)
     made = Counter(solution.sequence)
     violations = tuple(
-        Violation("demand", f"model {m} occurs {made[m]} times, and its demand is {wanted}")
+        Violation(
+            "demand",
+            f"model {line.tag('models', m)} occurs {made[m]} times, and its demand is {wanted}",
+        )
         for m, wanted in enumerate(line.demand)
         if made[m] != wanted
     )

@@ -6,28 +6,58 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, StrictBool, model_validator
 
 from optgap.errors import InputError
-from optgap.problems.base import Instance, Solution
+from optgap.problems.about import About
+from optgap.problems.base import Solution
 from optgap.problems.fields import NOT_EMPTY, Amount, Positive, Quantity, Whole, require_shape
+from optgap.problems.names import NamedInstance, NameList, Names
 
 MAX_UNITS = 100_000
 MAX_VISITS = 10_000_000
 
 
-class Line(Instance):
+class LineNames(Names):
+    """What the things of an instance are called."""
+
+    models: NameList | None = None
+    stations: NameList | None = None
+
+
+class Line(NamedInstance):
     """A paced line with closed stations, and the part set that it is to take in some order."""
 
     problem: Literal["line-sequencing"] = "line-sequencing"
-    demand: Annotated[tuple[Quantity, ...], NOT_EMPTY]
-    mean_time: tuple[tuple[Amount, ...], ...]
-    time_variance: tuple[tuple[Amount, ...], ...] | None = None
-    z: Amount = 1.96
-    station_length: Annotated[tuple[Positive, ...], NOT_EMPTY]
-    conveyor_speed: Annotated[Positive, Field(ge=1e-9)] = 1.0
-    launch_interval: Positive
-    utility_cost: Amount
-    idle_cost: Amount
-    reduce_demand: StrictBool = Field(default=False, exclude=True)
+    demand: Annotated[
+        tuple[Quantity, ...],
+        NOT_EMPTY,
+        About("How many units of the model are to be launched.", "models"),
+    ]
+    mean_time: Annotated[
+        tuple[tuple[Amount, ...], ...],
+        About("The mean time of a model at a station.", "models", "stations"),
+    ]
+    time_variance: Annotated[
+        tuple[tuple[Amount, ...], ...] | None,
+        About("The variance of a model's time at a station.", "models", "stations"),
+    ] = None
+    z: Annotated[
+        Amount, About("How many standard deviations above the mean time are planned for.")
+    ] = 1.96
+    station_length: Annotated[
+        tuple[Positive, ...],
+        NOT_EMPTY,
+        About("Divided by the conveyor speed, it is how long a unit is in reach.", "stations"),
+    ]
+    conveyor_speed: Annotated[Positive, Field(ge=1e-9), About("Length per unit of time.")] = 1.0
+    launch_interval: Annotated[Positive, About("The time from one unit to the next.")]
+    utility_cost: Annotated[
+        Amount, About("The price of a unit of time in which a helper finishes the work.")
+    ]
+    idle_cost: Annotated[Amount, About("The price of a unit of time in which an operator waits.")]
+    reduce_demand: Annotated[
+        StrictBool, About("Whether to divide the demands by their greatest common divisor.")
+    ] = Field(default=False, exclude=True)
     """Divide `demand` by its greatest common divisor while loading: the minimum part set."""
+    names: LineNames | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -59,6 +89,9 @@ class Line(Instance):
         if self.time_variance is not None:
             require_shape("time_variance", self.time_variance, *shape)
         return self
+
+    def counts(self) -> dict[str, Any]:
+        return {"models": len(self.demand), "stations": len(self.station_length)}
 
     @property
     def units(self) -> int:

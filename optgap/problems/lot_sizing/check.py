@@ -36,7 +36,7 @@ def check(plant: Plant, plan: LotPlan) -> Check:
         return Check(None, violations=violations)
     cells = list(product(range(plant.products), range(plant.periods)))
     grains = [min(1.0, grain_of(demand)) for demand in plant.demand]
-    negative = tuple(_quantities(plan, cells, grains))
+    negative = tuple(_quantities(plant, plan, cells, grains))
     plan = plan if negative else _without_dust(plan, grains)
     needed = [(t, j, s) for j, t in cells if plan.lots[j][t] > 0 for s in range(plant.stages)]
     stock = [list(_stock(plant, plan, j, grain)) for j, grain in enumerate(grains)]
@@ -143,12 +143,13 @@ def _shapes(plant: Plant, plan: LotPlan) -> Iterator[Violation]:
 
 
 def _quantities(
-    plan: LotPlan, cells: list[tuple[int, int]], grains: list[float]
+    plant: Plant, plan: LotPlan, cells: list[tuple[int, int]], grains: list[float]
 ) -> Iterator[Violation]:
     for field, table in (("lots", plan.lots), ("outsourced", plan.outsourced)):
         for j, t in cells:
             if -table[j][t] > allowance(max(table[j]), grains[j]):
-                yield Violation("negative-quantity", f"{field}[{j}][{t}] is {number(table[j][t])}")
+                entry = f"{field}[{plant.tag('products', j)}][{plant.tag('periods', t)}]"
+                yield Violation("negative-quantity", f"{entry} is {number(table[j][t])}")
 
 
 def _demand(plant: Plant, stock: list[list[Stock]]) -> Iterator[Violation]:
@@ -168,12 +169,22 @@ def _demand(plant: Plant, stock: list[list[Stock]]) -> Iterator[Violation]:
             "unmet-demand", f"{total} of {demanded} demanded units are not supplied in time"
         )
     for j, t, amount in shortages:
-        message = f"product {j} is {number(amount)} short of its demand at the end of period {t}"
+        when = f"at the end of period {plant.tag('periods', t)}"
+        message = f"{_product(plant, j)} is {number(amount)} short of its demand {when}"
         yield Violation("unmet-demand", message)
 
 
-def _name(key: Key) -> str:
-    return f"product {key[1]} at stage {key[2]} in period {key[0]}"
+def _product(plant: Plant, j: int) -> str:
+    return f"product {plant.tag('products', j)}"
+
+
+def _stage(plant: Plant, s: int, t: int) -> str:
+    return f"stage {plant.tag('stages', s)} in period {plant.tag('periods', t)}"
+
+
+def _name(plant: Plant, key: Key) -> str:
+    t, j, s = key
+    return f"{_product(plant, j)} at {_stage(plant, s, t)}"
 
 
 def _placed(
@@ -187,17 +198,19 @@ def _placed(
         key = (op.period, op.product, op.stage)
         sizes = plant.periods, plant.products, plant.stages
         if not all(0 <= index < size for index, size in zip(key, sizes, strict=True)):
-            faults.append(Violation("unknown-operation", f"there is no {_name(key)}"))
+            faults.append(Violation("unknown-operation", f"there is no {_name(plant, key)}"))
         elif key in wanted and op.machine not in range(plant.machines[op.stage]):
             cause = f"is on machine {op.machine}, but the stage has {plant.machines[op.stage]}"
-            faults.append(Violation("unknown-machine", f"{_name(key)} {cause}, counted from 0"))
+            faults.append(
+                Violation("unknown-machine", f"{_name(plant, key)} {cause}, counted from 0")
+            )
         elif key in wanted:
             placed.setdefault(key, op)
     for key in needed:
         if not listed[key]:
-            faults.append(Violation("missing-operation", f"{_name(key)} is not scheduled"))
+            faults.append(Violation("missing-operation", f"{_name(plant, key)} is not scheduled"))
         elif listed[key] > 1:
-            message = f"{_name(key)} is listed {listed[key]} times"
+            message = f"{_name(plant, key)} is listed {listed[key]} times"
             faults.append(Violation("duplicate-operation", message))
     return placed, faults
 
@@ -210,16 +223,19 @@ def _schedule(
         (t, j, s), op = key, placed[key]
         machines[t, s, op.machine].append((op.start, end, key))
         if early := timetable.too_early(key, op.start, 0.0):
-            yield Violation("negative-start", f"{_name(key)} starts {number(early)} before time 0")
+            yield Violation(
+                "negative-start", f"{_name(plant, key)} starts {number(early)} before time 0"
+            )
         before = t, j, s - 1
         if before in ends and (early := timetable.too_early(key, op.start, ends[before], before)):
-            message = f"{_name(key)} starts {number(early)} before it leaves stage {s - 1}"
+            leaves = f"it leaves stage {plant.tag('stages', s - 1)}"
+            message = f"{_name(plant, key)} starts {number(early)} before {leaves}"
             yield Violation("precedence", message)
         if over := timetable.excess(end, capacity := entry_of(plant.capacity, s, op.machine, t)):
-            late = f"{number(over)} after machine {op.machine}'s capacity"
-            yield Violation("capacity", f"{_name(key)} ends {late} of {number(capacity)}")
+            late = f"{number(over)} after machine {plant.tag('machines', s, op.machine)}'s capacity"
+            yield Violation("capacity", f"{_name(plant, key)} ends {late} of {number(capacity)}")
     for (t, s, m), tasks in machines.items():
         for first, second, amount in timetable.overlaps(tasks):
-            where = f"on machine {m} of stage {s} in period {t}"
-            message = f"product {first[1]} and product {second[1]} overlap {where}"
-            yield Violation("machine-overlap", f"{message} by {number(amount)}")
+            where = f"on machine {plant.tag('machines', s, m)} of {_stage(plant, s, t)}"
+            pair = f"{_product(plant, first[1])} and {_product(plant, second[1])}"
+            yield Violation("machine-overlap", f"{pair} overlap {where} by {number(amount)}")

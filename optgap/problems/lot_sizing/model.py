@@ -1,11 +1,12 @@
 """Instances and solutions of lot sizing in a hybrid flow shop."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Discriminator, Tag, model_validator
 
 from optgap.errors import InputError
-from optgap.problems.base import Instance, Record, Solution
+from optgap.problems.about import About
+from optgap.problems.base import Record, Solution
 from optgap.problems.fields import (
     NOT_EMPTY,
     Amount,
@@ -15,6 +16,7 @@ from optgap.problems.fields import (
     one_or_list,
     require_shape,
 )
+from optgap.problems.names import NamedInstance, NameList, Names
 
 MAX_CELLS = 10_000_000
 SMALLEST_LOT = 1e-6
@@ -42,19 +44,94 @@ AXES = {
 """The indices of each table: product, stage, machine of that stage, period."""
 
 
-class Plant(Instance):
+class PlantNames(Names):
+    """What the things of an instance are called."""
+
+    WITHIN: ClassVar[dict[str, str]] = {"machines": "stages"}
+
+    products: NameList | None = None
+    periods: NameList | None = None
+    stages: NameList | None = None
+    machines: tuple[NameList, ...] | None = None
+
+
+class Plant(NamedInstance):
     """A number in place of a list, at any depth, holds for all the remaining indices."""
 
     problem: Literal["lot-sizing"] = "lot-sizing"
-    machines: Annotated[tuple[Dimension, ...], NOT_EMPTY]
-    demand: Annotated[tuple[Annotated[tuple[Amount, ...], NOT_EMPTY], ...], NOT_EMPTY]
-    initial_inventory: Table1 = 0.0
-    process_time: Table4
-    production_cost: Table4
-    holding_cost: Table2
-    outsourcing_cost: Table2
-    capacity: Table3
-    charge: Literal["assigned", "all-machines"] = "assigned"
+    machines: Annotated[
+        tuple[Dimension, ...],
+        NOT_EMPTY,
+        About(
+            "The parallel machines of each stage. A lot passes the stages in order.",
+            "stages",
+            "machines",
+            shape="count",
+        ),
+    ]
+    demand: Annotated[
+        tuple[Annotated[tuple[Amount, ...], NOT_EMPTY], ...],
+        NOT_EMPTY,
+        About("The units of a product that are wanted in a period.", "products", "periods"),
+    ]
+    initial_inventory: Annotated[
+        Table1, About("The units in stock at the start.", "products", shape="shared")
+    ] = 0.0
+    process_time: Annotated[
+        Table4,
+        About(
+            "The time that one unit takes on a machine.",
+            "products",
+            "stages",
+            "machines",
+            "periods",
+            shape="shared",
+        ),
+    ]
+    production_cost: Annotated[
+        Table4,
+        About(
+            "The cost of one unit on a machine.",
+            "products",
+            "stages",
+            "machines",
+            "periods",
+            shape="shared",
+        ),
+    ]
+    holding_cost: Annotated[
+        Table2,
+        About(
+            "The cost of one unit in stock at a period's end.",
+            "products",
+            "periods",
+            shape="shared",
+        ),
+    ]
+    outsourcing_cost: Annotated[
+        Table2,
+        About(
+            "The price of buying one unit instead of making it.",
+            "products",
+            "periods",
+            shape="shared",
+        ),
+    ]
+    capacity: Annotated[
+        Table3,
+        About(
+            "When a machine closes, counted from the period's start.",
+            "stages",
+            "machines",
+            "periods",
+            shape="shared",
+        ),
+    ]
+    charge: Annotated[
+        Literal["assigned", "all-machines"],
+        About("Whether a lot pays for the machines that it uses, or for all of them."),
+    ] = "assigned"
+    names: PlantNames | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -83,6 +160,14 @@ class Plant(Instance):
             self._require_axes(
                 f"{place}[{index}]", inner, axes[1:], index if axes[0] == "s" else stage
             )
+
+    def counts(self) -> dict[str, Any]:
+        return {
+            "products": self.products,
+            "periods": self.periods,
+            "stages": self.stages,
+            "machines": list(self.machines),
+        }
 
     @property
     def products(self) -> int:
