@@ -131,6 +131,8 @@ class Problem:
     builtin: tuple[str, ...] = ()
     figure: Lazy | None = None
     """`function(instance, solution) -> matplotlib.figure.Figure`."""
+    plan: str | None = None
+    """A module with `tables(instance, solution)`, and `read(instance, book)` for the way back."""
     simulate: Lazy | None = None
     """`function(instance, solution, samples, seed) -> Simulation`."""
     demo: Demo | None = None

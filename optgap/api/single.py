@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 from optgap.data.files import write_atomically
 from optgap.data.json_text import format_json
 from optgap.data.load import InstanceSource, SolutionSource, load_instance, load_solution
+from optgap.data.workbooks import output
+from optgap.data.workbooks import plan as plans
 from optgap.errors import InputError
 from optgap.method import ALL_BOUNDS
 from optgap.problems.base import Instance, Solution
@@ -44,9 +46,44 @@ def load(source: InstanceSource, /, **changes: Any) -> Instance:
     return load_instance(source, changes)
 
 
-def save(instance: Instance, path: FilePath) -> None:
-    """Write an instance as JSON."""
-    write_atomically(Path(path), format_json(instance.to_dict()))
+def save(instance: Instance, path: FilePath, *, plan: Result | None = None) -> None:
+    """Write an instance as JSON, or as a workbook if the name ends in `.xlsx`.
+
+    With `plan`, a result of `solve` for the instance, write its plan instead.
+    """
+    file = Path(path)
+    if plan is not None:
+        _save_plan(load_instance(instance), plan, file)
+    elif output.names_workbook(file):
+        from optgap.data.workbooks.form_writer import instance_workbook
+
+        try:
+            content = instance_workbook(load_instance(instance))
+        except InputError as error:
+            raise InputError(error.cause, error.file or file, error.place) from None
+        write_atomically(file, content)
+    else:
+        write_atomically(file, format_json(instance.to_dict()))
+
+
+def _save_plan(instance: Instance, result: Result, file: Path) -> None:
+    is_workbook = output.plan_format(file) == ".xlsx"
+    solution = load_solution(instance, _unwrapped(result))
+    if (verdict := check(instance, solution)).violations:
+        raise InputError(f"the solution must be feasible, but breaks {verdict.violations[0]}")
+    parts = instance, solution, verdict, result.to_dict()
+    try:
+        content = plans.plan_workbook(*parts) if is_workbook else plans.plan_json(*parts)
+    except InputError as error:  # too large for a sheet
+        raise output.rescued(error.cause, file, plans.plan_json(*parts), ".json") from None
+    output.write_plan(file, content)
+
+
+def describe_plan(instance: Instance, result: Result) -> str:
+    """A valid result's plan as text. A checker that may be slow, such as a user's, is not run."""
+    solution = load_solution(instance, _unwrapped(result))
+    verdict = check(instance, solution) if get_problem(instance.problem).plan else None
+    return plans.plan_text(instance, solution, verdict)
 
 
 def generate(
@@ -85,7 +122,10 @@ def solve(
 
 
 def check(instance: InstanceSource, solution: SolutionSource | Result) -> Check:
-    """Cost a solution and name each rule that it breaks. A file may be JSON, `.sol` or `.sln`."""
+    """Cost a solution and name each rule that it breaks.
+
+    A file may be JSON, a plan workbook, `.sol` or `.sln`.
+    """
     loaded = load_instance(instance)
     parsed = load_solution(loaded, _unwrapped(solution))
     return resolve(get_problem(loaded.problem).check)(loaded, parsed)

@@ -53,6 +53,7 @@ PROBLEM = define_problem(
     },
     read=("optgap.data.agv_job_shop.libraries:read", "optgap.data.agv_job_shop.formats:read"),
     builtin=("yang-0", "yang-1", "yang-2"),
+    plan="optgap.data.workbooks.plans.agv_job_shop",
     figure="optgap.figures.agv_job_shop:gantt",
     glossary=f"{_MODELS}.glossary:GLOSSARY",
     specimens=(

@@ -37,6 +37,7 @@ PROBLEM = define_problem(
         timed=True,
     ),
     generate={"paper": Part("optgap.data.cell_formation:paper", "the paper's sizes")},
+    plan="optgap.data.workbooks.plans.cell_formation",
     figure="optgap.figures.cell_formation:matrices",
     glossary=f"{_MODELS}.glossary:GLOSSARY",
     demo=Demo(methods=("ga", "heuristic", "exact"), generated=({"size": 2},)),

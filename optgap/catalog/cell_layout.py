@@ -45,6 +45,7 @@ PROBLEM = define_problem(
     generate={"paper": Part("optgap.data.cell_layout.generate:paper", "the paper's ranges")},
     read=("optgap.data.cell_layout.qaplib:read",),
     solution_readers=("optgap.data.cell_layout.qaplib:read_solution",),
+    plan="optgap.data.workbooks.plans.cell_layout",
     figure="optgap.figures.cell_layout:floor_plans",
     glossary=f"{_MODELS}.glossary:GLOSSARY",
     specimens=tuple({"machines": 3, "products": 3, "seed": seed} for seed in range(3)),

@@ -45,6 +45,7 @@ PROBLEM = define_problem(
         "paper": Part("optgap.data.line_sequencing:paper", "the paper's table 7"),
     },
     builtin=tuple(f"fattahi-{number}" for number in range(1, 7)),
+    plan="optgap.data.workbooks.plans.line_sequencing",
     figure="optgap.figures.line_sequencing:movement",
     simulate="optgap.problems.line_sequencing.simulate:simulate",
     glossary=f"{_MODELS}.glossary:GLOSSARY",

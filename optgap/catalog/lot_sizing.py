@@ -46,6 +46,7 @@ PROBLEM = define_problem(
         "paper": Part("optgap.data.lot_sizing:paper", "the paper's ranges"),
     },
     builtin=("tile",),
+    plan="optgap.data.workbooks.plans.lot_sizing",
     figure="optgap.figures.lot_sizing:plan_and_schedules",
     glossary=f"{_MODELS}.glossary:GLOSSARY",
     demo=Demo(methods=("pso", "heuristic", "exact"), builtin=("tile",), generated=({},)),

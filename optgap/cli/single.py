@@ -23,7 +23,7 @@ from optgap.cli.options import (
 SolutionFile = Annotated[
     Path,
     typer.Argument(
-        metavar="SOLUTION", help="JSON, the output of 'solve --json', a .sol or a QAPLIB .sln."
+        metavar="SOLUTION", help="A plan of 'solve --out', JSON, a .sol or a QAPLIB .sln."
     ),
 ]
 
@@ -44,10 +44,15 @@ def solve(
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the solution as PNG, SVG or PDF.")
     ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the plan as .xlsx or .json.")
+    ] = None,
     as_json: AsJson = False,
     _: Plugins = None,
 ) -> None:
-    """Run one method on one instance."""
+    """Run one method on one instance, and print the plan."""
+    from optgap.data.load import split_choice
+    from optgap.data.workbooks.output import require_plan_file
     from optgap.runner.pool import InterruptedRun
 
     loaded = optgap.load(instance, **settings(changes))
@@ -55,6 +60,8 @@ def solve(
         from optgap.figures.style import figure_format
 
         figure_format(plot)
+    if out:
+        require_plan_file(out, split_choice(instance)[0])
     try:
         result = optgap.solve(
             loaded,
@@ -66,9 +73,9 @@ def solve(
             stall=stall,
         )
     except InterruptedRun as interrupt:
-        show(interrupt.result, as_json)
+        _deliver(loaded, interrupt.result, out, as_json)
         raise typer.Exit(130) from None
-    show(result, as_json)
+    _deliver(loaded, result, out, as_json)
     if as_json and result.message:
         print(f"{result.status}: {result.message}", file=sys.stderr)
     if not result.valid:
@@ -78,6 +85,26 @@ def solve(
         optgap.plot(loaded, result, plot)
     if result.findings:
         raise typer.Exit(1)
+
+
+def _deliver(
+    instance: "optgap.Instance", result: "optgap.Result", out: Path | None, as_json: bool
+) -> None:
+    """Write the plan first, in case the output goes to a closed pipe, but print in any case."""
+    from optgap.api.single import describe_plan
+
+    has_plan = result.valid and result.solution is not None
+    try:
+        if out and has_plan:
+            optgap.save(instance, out, plan=result)
+    finally:
+        show(result, as_json)
+        if has_plan and not as_json:
+            print(f"\n{describe_plan(instance, result)}")
+    if out and not has_plan:
+        print(f"{out} is not written, as there is no plan", file=sys.stderr)
+    elif out and not as_json:
+        print(f"\nThe plan is in {out}")
 
 
 def check(
@@ -131,7 +158,8 @@ def generate(
         typer.Option("--set", metavar="KEY=VALUE", help="A size, or a field of the instance."),
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Where to write it; else it is printed.")
+        Path | None,
+        typer.Option(metavar="FILE", help="A .json, or an .xlsx form; else it is printed."),
     ] = None,
     _: Plugins = None,
 ) -> None:

@@ -8,6 +8,8 @@ from typing import Any
 
 from optgap.data.json_text import looks_like_json, parse_json
 from optgap.data.text import read_text
+from optgap.data.workbooks.cells import is_workbook
+from optgap.data.workbooks.form_reader import is_form
 from optgap.errors import InputWarning
 from optgap.registry import problems, resolve
 
@@ -22,14 +24,11 @@ _COMPANION_NAMES = re.compile(
 
 
 def instance_files(paths: Iterable[Path]) -> list[Path]:
-    """The files in natural order, less tables, notes and solutions."""
+    """The files in natural order, less notes, other spreadsheets than forms, and solutions."""
     files = [
         path
         for path in paths
-        if path.is_file()
-        and Path(path.name.lower().removesuffix(".gz")).suffix not in _COMPANIONS
-        and not _COMPANION_NAMES.match(path.name)
-        and not _is_solution(path)
+        if path.is_file() and not _COMPANION_NAMES.match(path.name) and _may_be_instance(path)
     ]
     return sorted(files, key=lambda path: natural_order(str(path)))
 
@@ -37,6 +36,13 @@ def instance_files(paths: Iterable[Path]) -> list[Path]:
 def natural_order(name: str) -> list[Any]:
     """A sort key that puts `case2` before `case10`."""
     return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d{1,18})", name))]
+
+
+def _may_be_instance(path: Path) -> bool:
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    if suffix in (".xlsx", ".xlsm", ".ods"):
+        return is_workbook(path) and is_form(path)
+    return suffix not in _COMPANIONS and not _is_solution(path)
 
 
 def _is_solution(path: Path) -> bool:

@@ -12,6 +12,9 @@ from optgap.data.folders import instance_files
 from optgap.data.json_text import looks_like_json, parse_json
 from optgap.data.solutions import read_solution
 from optgap.data.text import Document, ascii_digits, read_text
+from optgap.data.workbooks.cells import is_workbook
+from optgap.data.workbooks.form_reader import FormFields, read_form
+from optgap.data.workbooks.plan import read_plan
 from optgap.errors import InputError, InputWarning
 from optgap.problems.base import Instance, Solution
 from optgap.problems.validation import validate, validate_solution
@@ -92,7 +95,7 @@ def load_solution(instance: Instance, source: SolutionSource) -> Solution:
     data: Any = source
     if isinstance(source, str | os.PathLike):
         file = Path(source)
-        data = read_solution(instance, file)
+        data = (read_plan if is_workbook(file) else read_solution)(instance, file)
     if isinstance(data, Mapping) and "solution" in data:
         data = data["solution"]
         if data is None:
@@ -167,6 +170,10 @@ def _read_among(paths: Iterable[Path]) -> list[tuple[Path, dict[str, Any]]]:
 
 def _read_file(path: Path) -> list[dict[str, Any]]:
     """The named fields of each instance in a file, from whichever format the content shows."""
+    if is_workbook(path):
+        form = read_form(path)
+        form.setdefault("name", path.stem)
+        return [form]
     text = read_text(path)
     held = [parse_json(text, path)] if looks_like_json(text) else _read_public_format(text, path)
     if not isinstance(held[0], dict):
@@ -217,4 +224,9 @@ def _build(
     if changes:
         file = f"{file or fields.get('name') or name} (with {', '.join(changes)} set)"
     merged = {**fields, **(changes or {}), "problem": name}
-    return validate(model, {**merged, "name": merged.get("name") or name}, file)
+    try:
+        return validate(model, {**merged, "name": merged.get("name") or name}, file)
+    except InputError as error:
+        if isinstance(fields, FormFields):
+            raise fields.located(error, changes or {}) from None
+        raise

@@ -1,0 +1,1 @@
+"""Instances and plans as Excel workbooks, and plans as text and JSON."""

@@ -1,0 +1,1 @@
+"""A plan's tables and the way back to its decisions, a module per problem."""
