@@ -1,9 +1,12 @@
 import os
+import signal
 
 import pytest
 
 # A plain install has no CP-SAT, so `exact` is tested without it unless a test says otherwise.
 os.environ["OPTGAP_CPSAT"] = "0"
+# A shell ignores SIGINT for what it starts in the background, and workers would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

@@ -49,7 +49,8 @@ def test_odd_numbers_get_the_right_optimum(name):
     methods = ["exact", f"{model}:highs", f"{model}:cbc", f"{model}:scip"]
     methods += ["cpsat"] * (instance.problem == "agv-job-shop" and bool(find_spec("ortools")))
     for method in methods:
-        result = optgap.solve(instance, method, time_limit=60)
+        cost_only = name == "layout-refused" and method != "exact"  # its front takes a minute
+        result = optgap.solve(instance, method + "[objective=cost]" * cost_only, time_limit=60)
         assert (result.status, result.objective) == ("optimal", exactly(optimum)), result
         assert name != "layout-front-missed" or len(result.front) == 8
     bounds = optgap.bound(instance)

@@ -56,7 +56,7 @@ def test_on_windows_a_program_is_found_and_hashed_without_its_extension(
     monkeypatch.setattr(user_methods, "WINDOWS", True)
     (tmp_path / "go.bat").write_text("@echo off")
     method = user_methods.from_command(written, tmp_path)
-    assert [source.path for source in method.files] == [tmp_path / "go.bat"]
+    assert [source.path for source in method.arguments[0]] == [tmp_path / "go.bat"]
 
 
 def test_a_temporary_folder_for_c_libraries_is_ascii_and_writable(tmp_path):

@@ -6,6 +6,7 @@
 import json
 import shutil
 from pathlib import Path
+from unittest.mock import Mock
 
 import pandas as pd
 import pytest
@@ -33,7 +34,9 @@ def test_a_stored_study_opens_whole(folder):
 
 @pytest.mark.filterwarnings("ignore:the reference has no row")
 def test_a_stored_study_resumes_without_running_anything(folder, monkeypatch):
-    monkeypatch.setattr("optgap.api.studies.build_report", lambda *_: None)  # the slow part
+    monkeypatch.setattr(
+        "optgap.api.studies.build_report", lambda *_: Mock(_alerts=list)
+    )  # it is slow
     before = stamps(folder)
     optgap.compare(folder / "rerun.toml", out=folder, progress=False)
     assert stamps(folder) == before

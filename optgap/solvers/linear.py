@@ -45,6 +45,8 @@ class _Solve:
         self._request, self._best = request, Incumbent(matrix, request.on_solution)
         self._raw: Vector | None = None
         """The latest point of a solver, before rounding."""
+        self._leaked = False
+        """Whether a solver's optimum was no true solution."""
         self._keep_limits = False
         """Far limits are left out until they prove to matter."""
 
@@ -60,7 +62,7 @@ class _Solve:
         status, bound = self._subtree(matrix, request, 0)
         if status == "unbounded":
             return self._unbounded()
-        if status == "feasible" and request.time_left() and not best.is_settled_by(bound):
+        if self._leaked and request.time_left() and not best.is_settled_by(bound):
             request.on_note("the solver's optimum keeps the rows only within its own tolerances")
         if best.point is None:
             return INFEASIBLE if bound == math.inf else Outcome("no-solution", bound)
@@ -94,6 +96,7 @@ class _Solve:
                 request.on_bound(bound)
             if not best.value < cutoff:
                 break
+        self._leaked = True
         children = self._children(node) if depth < _MAX_DEPTH else []
         quiet = replace(request, on_bound=lambda _: None)
         bounds = [self._subtree(child, quiet, depth + 1).bound for child in children]

@@ -171,7 +171,7 @@ def _costs(
         # A thin margin between a price and a cost must stand well above the dual tolerance.
         cost_unit = float(_power_of_two(size.max() / 1e6))
         return cost / cost_unit, cost_unit, 0.0, 1.0
-    if not len(size) or (size.min() >= 1e-3 and size.max() <= 1e7 and np.median(size) <= 1e6):
+    if not len(size) or (size.min() >= 1e-3 and 1 <= size.max() <= 1e7 and np.median(size) <= 1e6):
         return cost, 1.0, 0.0, 1.0
     if size.max() <= _COST_SPAN * size.min():
         cost_unit = float(_power_of_two(np.maximum(size.min(), size.max() / 1e6)))
