@@ -215,6 +215,20 @@ def test_a_solver_shows_its_own_bound_rounded_to_the_safe_side(tmp_path):
     assert "**900** | 19 | 97.78% |" in (tmp_path / "tables.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize(("printed", "sound"), [("158.3", True), ("158.2", False)])
+def test_only_its_rounding_lets_an_imported_value_pass_a_bound(
+    tmp_path, monkeypatch, printed, sound
+):
+    monkeypatch.setattr(page, "MAX_PICTURED", 0)
+    (tmp_path / "r.csv").write_text(f"Instance,GA best\nyang-1,{printed}\n")
+    shop = optgap.load("yang-1", vehicles=2)
+    with pytest.warns(optgap.InputWarning, match="GA"):
+        study = optgap.compare(
+            shop, "tight:highs", imports=tmp_path / "r.csv", out=tmp_path, bound_time=0
+        )
+    assert study.ok == sound
+
+
 def test_no_method_is_ahead_on_ties():
     scores = pd.DataFrame({"a": np.zeros(8), "b": np.full(8, 1e-8), "c": np.arange(1, 9) / 100})
     summary = pd.DataFrame({"problem": "p", "method": list("abc"), "early": 0, "late": 0})

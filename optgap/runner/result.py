@@ -63,6 +63,8 @@ class Result:
     """Where a user's model and checker disagree."""
     second_sense: Literal["min", "max"] = "min"
     """When either objective is maximised, a floor is a ceiling, or holds above its limit."""
+    rounding: float = 0.0
+    """How far an imported objective may be off, going by the digits that were printed."""
 
     def in_signs(self, sign: int, second_sign: int) -> Self:
         """The run as one whose objectives have these signs. With 1 and 1, both are minimised."""
@@ -124,6 +126,8 @@ class Result:
         record["trace"] = [point._asdict() for point in self.trace]
         record["bounds"] = [_finite(asdict(bound)) for bound in self.bounds]
         del record["front"], record["floors"], record["findings"], record["second_sense"]
+        if not self.rounding:
+            del record["rounding"]
         if self.findings:
             record["findings"] = [finding._asdict() for finding in self.findings]
         if self.second_sense == "max":

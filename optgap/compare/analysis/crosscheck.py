@@ -39,6 +39,7 @@ class Bracket:
 
 def cross_check(case: Case) -> Bracket:
     """Bracket the optimum. A run whose bound a checked solution refutes becomes an error."""
+    _forgive_rounding(case)
     solved = [run.result for run in case.runs if run.result.objective is not None]
     found = [Claim(r.objective or 0.0, _source(r)) for r in solved if r.verified]
     # The search inside the bounds is no contestant: it can refute a bound, but sets no record.
@@ -84,6 +85,17 @@ def cross_check(case: Case) -> Bracket:
     best = _strongest(endless + found + hearsay, -1, case.scale)
     state = "contradicted" if contradictions else _state(lower, best, case.scale)
     return Bracket(lower, best, state, tuple(contradictions), comparisons)
+
+
+def _forgive_rounding(case: Case) -> None:
+    """Lift an imported objective to the highest bound that only its rounding puts it below."""
+    lowers = [claim.value for claim in _lower_claims(case)]
+    lowers += [p.lower for p in case.published if p.lower is not None]
+    for run in case.runs:
+        if (value := run.result.objective) is not None and run.result.rounding:
+            most = value + run.result.rounding * (1 + 1e-9)
+            lifted = max([value, *(lower for lower in lowers if lower <= most)])
+            run.result = replace(run.result, objective=lifted)
 
 
 def _fail(case: Case, at_fault: Callable[[Result], bool], status: Status, cause: str) -> None:

@@ -26,6 +26,7 @@ from optgap.runner.recorder import Recorder
 from optgap.runner.result import Result
 from optgap.users.functions import UserRun
 
+_ROUNDING = "printed rounding"  # with its space, no long table's column
 _COLUMNS = (
     "instance",
     "method",
@@ -132,6 +133,7 @@ def _as_row(entry: Entry) -> TableRow:
         "seed": entry.seed,
         "objective": entry.objective,
         "seconds": entry.seconds,
+        _ROUNDING: entry.rounding,
         "lower_bound": entry.bound,
         "upper_bound": entry.bound,
     }
@@ -180,6 +182,8 @@ def _import(
     if solution is None:
         result = replace(result, solution=None, verified=False)
     claimed: dict[str, Any] = {"lower_bound" if sign > 0 else "upper_bound": bound}
-    return Task(digest([key, label, seed, objective, solution, bound, seconds]), key, job), replace(
-        result, **claimed
-    )
+    content = [key, label, seed, objective, solution, bound, seconds]
+    if rounding := row.number(_ROUNDING):
+        claimed["rounding"] = rounding
+        content.append(rounding)
+    return Task(digest(content), key, job), replace(result, **claimed)

@@ -28,6 +28,7 @@ class Entry(NamedTuple):
     objective: float | None
     seconds: float | None
     bound: float | None
+    rounding: float
     sheet: Sheet
     line: int
 
@@ -252,6 +253,7 @@ def _entry(cell: _Cell, time: _Cell | None, bound: _Cell | None) -> Entry:
         cell.figure.value,
         seconds,
         proven,
+        cell.table.rounding(cell.figure, cell.column),
         cell.table.sheet,
         cell.row.line.number,
     )
