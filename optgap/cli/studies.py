@@ -39,7 +39,7 @@ def compare(
         typer.Option(
             metavar="M",
             help="Once per method; 'heuristic' and 'exact' if not given. "
-            "With a name and a budget of its own: MILP=tight:highs\\[time_limit=600,seeds=1].",
+            "With a name and a budget of its own: MILP=tight:highs[time_limit=600,seeds=1].",
         ),
     ] = None,
     seeds: Seeds = None,
@@ -65,7 +65,7 @@ def compare(
     reference: Annotated[
         Path | None,
         typer.Option(
-            metavar="FILE", help="Published bounds: a table of instance, lower, upper, or a .solu."
+            metavar="FILE", help="Published values: a table with BKS, LB or UB, or a .solu."
         ),
     ] = None,
     imports: Annotated[
