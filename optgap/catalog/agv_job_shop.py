@@ -65,8 +65,8 @@ PROBLEM = define_problem(
         methods=("ga", "heuristic", "exact"),
         generated=tuple(
             {"size": size, "vehicles": 2, "empty_trips": True, "seed": seed}
-            for size in (3, 5)
-            for seed in (3, 2, 1, 0)
+            for size in (2, 3, 5)
+            for seed in range(3)
         ),
     ),
 )

@@ -115,6 +115,6 @@ def to_latex(tables: Sequence[Table], paragraph: str = "") -> str:
         r"\begin{document}",
         latex_text(paragraph),
         "",
-        *(table_latex(table) + "\\clearpage\n" * (i % 4 == 3) for i, table in enumerate(tables)),
+        *(table_latex(table) + "\\clearpage\n" * (i % 16 == 15) for i, table in enumerate(tables)),
     ]
     return "\n".join([*lines, r"\end{document}", ""])
