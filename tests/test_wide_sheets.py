@@ -14,7 +14,6 @@ from optgap.api.studies import make_design
 from optgap.compare.running.imports import read_imports
 from optgap.compare.running.plan import make_plan
 from optgap.data.reference import Published, read_reference
-from optgap.data.tables import read_table
 from optgap.data.wide.headings import Meaning, meaning_of
 
 BASE = Path(__file__).parent / "faults" / "files" / "base.mps"
@@ -279,7 +278,6 @@ def test_long_tables_are_read_from_all_sheets(write):
     assert bounds(write(A="instance,lower,BKS / 7,5,9")) == ({"7": Published(5, None)}, "")
     path = write(GA="instance,objective / 7,5", SA="instance,objective / 7,6", P="Name,GA / 7,5")
     assert runs(path)[0] == {("7", "GA", 0): 5, ("7", "SA", 0): 6}
-    assert [row.sheet for row in read_table(path, ["instance"])] == ["GA", "SA"]
     assert list(bounds(write(A="instance,lower / 7,5", B="instance,upper / a,6"))[0]) == ["7", "a"]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from optgap.data.grids import XLS, XLSX, Line, Sheet, read_sheets
+from optgap.data.grids import XLS, XLSX, Line, Sheet
 from optgap.data.text import ascii_digits, parse_number, read_bytes
 from optgap.errors import InputError
 
@@ -55,19 +55,6 @@ class TableRow:
 def is_workbook(path: Path) -> bool:
     """Whether a file is one of Excel's, old or new."""
     return read_bytes(path).startswith((XLSX, XLS))
-
-
-def read_table(path: Path, required: Sequence[str]) -> list[TableRow]:
-    """The rows below the first line that names all the `required` columns, in CSV or Excel.
-
-    Of a workbook, the rows of every sheet that has such a line.
-    """
-    sheets = read_sheets(path)
-    tables = [(s, at) for s in sheets if (at := find_header(s, required)) is not None]
-    if not tables:
-        raise InputError(f"no header line with the columns {', '.join(required)}", path)
-    tables = tables if sheets[0].name else tables[:1]
-    return [row for sheet, at in tables for row in rows_below(sheet, at)]
 
 
 def find_header(sheet: Sheet, required: Sequence[str]) -> int | None:
