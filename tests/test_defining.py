@@ -14,6 +14,7 @@ from support import EXAMPLES, close, run_cli, stamps, write_json
 import optgap
 from optgap.compare.running import plan as planning
 from optgap.registry import Part, problems, resolve
+from optgap.users.guards import is_users_file
 
 FLOW_SHOP = (EXAMPLES / "flow_shop.py").read_text()
 SHOP = {"times": [[5, 9, 8], [9, 3, 10], [9, 4, 5], [4, 8, 8]]}
@@ -362,3 +363,10 @@ def test_a_false_bound_of_the_users_is_put_to_their_model(tmp_path):
     worst = '    return {"order": order}', '    return {"order": [2, 1, 0, 3]}'
     plugin(tmp_path, worst, ("machine_load},", "lambda s: ends(s, [2, 1, 0, 3])[-1, -1]},"))
     assert optgap.solve(SHOP, "exact").status == "error"
+
+
+def test_a_library_beside_the_users_files_is_not_theirs(tmp_path):
+    (tmp_path / "lib-1.dist-info").mkdir()
+    (tmp_path / "lib-1.dist-info" / "RECORD").write_text("lib/core.py,,\n")
+    files = ["lib/core.py", "mine/core.py", "plugin.py"]
+    assert [is_users_file(str(tmp_path / file)) for file in files] == [False, True, True]

@@ -115,6 +115,13 @@ def _class(kind: type) -> list[Any]:
 
 
 def _object(thing: Any) -> list[Any]:
+    try:
+        return _parts(thing)
+    except Exception:  # a lazy proxy may fail in any way when it is asked for an attribute
+        return [type(thing).__qualname__]
+
+
+def _parts(thing: Any) -> list[Any]:
     if isinstance(thing, functools.partial):
         return [thing.func, thing.args, thing.keywords]
     if isinstance(thing, MethodType):

@@ -4,6 +4,7 @@ import inspect
 import sysconfig
 import traceback
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +14,23 @@ _LIBRARIES = [Path(__file__).parents[1]]
 _LIBRARIES += [Path(sysconfig.get_path(kind)) for kind in ("stdlib", "purelib", "platlib")]
 
 
+@cache
 def is_users_file(file: str | None) -> bool:
     """Whether code with this file name is neither ours nor a library's."""
     path = Path(file or "<none>")
     installed = "site-packages" in path.parts or any(map(path.is_relative_to, _LIBRARIES))
+    installed = installed or any(part.name in _installed_in(part.parent) for part in path.parents)
     return file is not None and not installed and not file.startswith("<frozen")
+
+
+@cache
+def _installed_in(folder: Path) -> frozenset[str]:
+    """The packages that pip has put into a folder of any name, as with `--target`."""
+    try:
+        records = [path.read_text(errors="replace") for path in folder.glob("*.dist-info/RECORD")]
+    except OSError:
+        return frozenset()
+    return frozenset(line.partition("/")[0] for text in records for line in text.splitlines())
 
 
 def guarded(what: str, function: Callable[..., Any], /, *arguments: Any, **named: Any) -> Any:
