@@ -184,7 +184,7 @@ def test_every_format_has_the_table_side_by_side(bags):
     assert sorted(book.sheetnames) == sorted(path.stem for path in (out / "tables").iterdir())
     rows = list(book["comparison"].iter_rows(min_row=4, max_row=10))
     assert [row[0].value for row in rows] == [
-        *("b_&", "c", "Mean, 3 value", "=1+1", "d", "Mean, 4 value", "Mean")
+        *("b_&", "c", "Mean, value = 3", "=1+1", "d", "Mean, value = 4", "Mean")
     ]
     assert [row[1].value for row in rows] == [5, 15, 10, 7, 14, 10.5, 10.25]
     assert (rows[3][0].data_type, rows[0][2].font.b, rows[0][6].font.b) == ("s", True, False)
@@ -227,6 +227,17 @@ def test_only_its_rounding_lets_an_imported_value_pass_a_bound(
             shop, "tight:highs", imports=tmp_path / "r.csv", out=tmp_path, bound_time=0
         )
     assert study.ok == sound
+
+
+def test_runs_that_miss_an_optimum_of_zero_are_not_dropped_from_the_mean(tmp_path):
+    (tmp_path / "z.lp").write_text("min\n o: x\nst\n r: x >= 0\nend\n")
+    (tmp_path / "r.csv").write_text("instance,objective\nz,0\nz,2\nz,4\n")
+    study = optgap.compare(
+        tmp_path / "z.lp", imports=tmp_path / "r.csv", out=tmp_path, bound_time=0
+    )
+    (row,) = study.results.itertuples()
+    assert (np.isnan(row.gap_to_best), row.gap_of_best, row.hits) == (True, 0, 1)
+    assert "| +2 (absolute) | 1/3 |" in (tmp_path / "tables.md").read_text(encoding="utf-8")
 
 
 def test_no_method_is_ahead_on_ties():

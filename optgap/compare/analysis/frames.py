@@ -61,16 +61,19 @@ def _value(claim: Claim | float | None) -> float:
 
 def runs_frame(judged: Judged) -> pd.DataFrame:
     """One row per run, in the signs of its problem. Only a valid run has gaps."""
-    rows = [_run_row(case, bracket, run) for case, bracket in judged for run in case.runs]
+    rows = []
+    for case, bracket in judged:
+        horizon = max((run.saved.job.get("time_limit") or 0.0 for run in case.runs), default=0.0)
+        rows += [_run_row(case, bracket, run, horizon) for run in case.runs]
     return pd.DataFrame(rows, columns=_ALL_COLUMNS)
 
 
-def _run_row(case: Case, bracket: Bracket, run: SavedRun) -> dict[str, Any]:
+def _run_row(case: Case, bracket: Bracket, run: SavedRun, horizon: float) -> dict[str, Any]:
     r, best = run.result, _value(bracket.best)
     z = _value(r.objective) if r.valid else math.nan
     shown = r if case.sign > 0 else r.mirrored()
     steps = [(p.seconds, p.objective) for p in r.trace if p.objective is not None and r.valid]
-    budget = run.saved.job.get("time_limit") or r.seconds
+    budget = horizon if run.saved.job.get("time_limit") else r.seconds
     return {
         "instance": case.label,
         "problem": r.problem,
@@ -86,7 +89,7 @@ def _run_row(case: Case, bracket: Bracket, run: SavedRun) -> dict[str, Any]:
         "gap_to_bound": gap(z, _value(bracket.lower), scale=case.scale),
         "verified": r.verified,
         "primal_integral": math.nan
-        if r.imported
+        if r.imported or bracket.state in ("infeasible", "unbounded")
         else metrics.primal_integral(steps, best, budget, case.scale),
         "time_to_target": math.nan if r.imported else metrics.time_to_target(steps, best),
         "message": r.message,
@@ -141,8 +144,15 @@ def _counted(runs: pd.DataFrame) -> pd.DataFrame:
     valid = runs["valid"].astype(bool)
     objective = runs["objective"].where(valid).astype(float)
     optimal = runs["status"] == "optimal"
+    # Over a zero denominator only the runs that hit it have a gap, and their mean would flatter.
+    by = [runs["instance"], runs["method"]]
+    gaps = {
+        name: runs[name].mask((valid & runs[name].isna()).groupby(by).transform("any").astype(bool))
+        for name in ("gap_to_best", "gap_to_bound")
+    }
+    cost, own_gap = objective * runs["sign"], runs["gap_to_best"]
     return runs.assign(
-        unsolved=~valid, optimal=optimal, objective=objective, cost=objective * runs["sign"]
+        unsolved=~valid, optimal=optimal, objective=objective, cost=cost, run_gap=own_gap, **gaps
     )
 
 
@@ -162,7 +172,7 @@ def results_frame(runs: pd.DataFrame, instances: pd.DataFrame) -> pd.DataFrame:
     )
     further = grouped.agg(
         worst=("cost", "max"),
-        gap_of_best=("gap_to_best", "min"),
+        gap_of_best=("run_gap", "min"),
         hits=("hit", "sum"),
         seconds_to_best=("seconds_to_best", "mean"),
         own_bound=("floor", "max"),
@@ -210,7 +220,10 @@ def summary_frame(runs: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
         )
     )
     by_unit = (
-        runs.groupby([*keys, "unit"], sort=False)["gap_to_best"].mean().groupby(keys, sort=False)
+        _counted(runs)
+        .groupby([*keys, "unit"], sort=False)["gap_to_best"]
+        .mean()
+        .groupby(keys, sort=False)
     )
     intervals = {key: bootstrap_interval(values) for key, values in by_unit}
     table = by_instance.join(by_run)

@@ -19,8 +19,8 @@ _LATEX = {
     **{mark: f"{{{mark}}}" for mark in "[]*"},  # after \\ these would be read as its options
 }
 _LATEX_LETTERS = set("ßæøåœłÆØÅŒŁ")
-_LATEX_ACCENTS = set("\u0300\u0301\u0302\u0303\u0308\u0327")
-_MARKS = {"*": "*", "°": r"\circ", "†": r"\dagger", "‡": r"\ddagger", "§": r"\S"}
+_LATEX_ACCENTS = set("\u0300\u0301\u0302\u0303\u0308\u0327\u0307\u030c")
+_MARKS = {"*": "*", "°": r"\circ", "†": r"\dagger", "‡": r"\ddagger", "§": r"\S", "¶": r"\P"}
 _SIGNS = {"\u00d7": r"$\times$", **{m: f"$^{{{code}}}$" for m, code in _MARKS.items() if m != "*"}}
 _METHODS_A_PAGE = 3
 _ROWS_A_PAGE = 44
@@ -40,7 +40,7 @@ def latex_text(text: str) -> str:
             return _SIGNS[mark]
         parts = unicodedata.normalize("NFD", mark)
         base, accents = parts[0], parts[1:]
-        latin = ord(mark) < 256 and base.isascii() and accents and set(accents) <= _LATEX_ACCENTS
+        latin = ord(mark) < 0x180 and base.isascii() and accents and set(accents) <= _LATEX_ACCENTS
         if mark.isascii() or latin or mark in _LATEX_LETTERS:
             return _LATEX.get(mark, mark if mark.isprintable() else " ")
         return f"{{[}}U+{ord(mark):04X}{{]}}"
@@ -87,7 +87,7 @@ def table_latex(table: Table) -> str:
             notes = " ".join(map(latex_text, table.notes))
             lines = [
                 r"\begin{table}[htbp]",
-                r"\centering\footnotesize\setlength{\tabcolsep}{3.5pt}",
+                r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
                 rf"\caption{{{caption}}}\label{{{label}}}\smallskip",
                 _FITTED,
                 rf"\begin{{tabular}}{{{columns}}}",

@@ -52,9 +52,12 @@ def methods_table(summary: pd.DataFrame) -> Table:
         "Problem": lambda r: r.problem,
         "Method": lambda r: marked(r.method, w.marks_of(r)),
         "Budget": lambda r: r.budget,
-        "Gap to best": lambda r: w.percent(r.gap_to_best),
+        "Solved": lambda r: w.out_of(r.instances_solved, r.instances),
+        "Gap to best": lambda r: marked(w.percent(r.gap_to_best), w.PARTIAL * bool(w.coverage(r))),
         "95% interval": lambda r: w.interval(r.gap_low, r.gap_high),
-        "Gap to bound": lambda r: w.percent(r.gap_to_bound),
+        "Gap to bound": lambda r: marked(
+            w.percent(r.gap_to_bound), w.PARTIAL * bool(w.coverage(r) or r.without_bound)
+        ),
         "Primal integral": lambda r: w.value(r.primal_integral),
         "Valid runs": lambda r: w.out_of(r.runs - r.unsolved, r.runs),
         "Seconds": lambda r: w.seconds(r.seconds),

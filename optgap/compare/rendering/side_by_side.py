@@ -18,6 +18,7 @@ from optgap.tolerance import exceeds, meets
 
 TIMES = " \u00d7 "
 _DIGITS = 6
+_NO_OPTIMUM = "infeasible", "unbounded"
 
 
 class Line(NamedTuple):
@@ -46,6 +47,8 @@ def side_by_side(study: Study, classes: Sequence[SizeClass], problem: str) -> li
     notes = [f"Per instance, {w.budgets(summary)}.", "Times are in seconds."]
     if any(line.is_mean for line in lines[:-1]) and len(varying(own)) > 1:
         notes.append(f"Classes are by {TIMES.join(varying(own))}.")
+    if any(line.known.state in _NO_OPTIMUM for line in lines):
+        notes.append("Means leave out the instances that have no optimum.")
     if second := get_problem(problem).second_objective:
         notes.append(f"The {second} is not shown, and a proof here does not cover it.")
     methods = {name: results[results["method"] == name] for name in summary["method"]}
@@ -58,7 +61,7 @@ def side_by_side(study: Study, classes: Sequence[SizeClass], problem: str) -> li
     values = _table(lines, known, {name: _value_columns(rows) for name, rows in methods.items()})
     gaps = _table(
         lines,
-        {"Instance": known["Instance"]},
+        {"Instance": lambda line: marked(known["Instance"](line), w.PUBLISHED * _is_hearsay(line))},
         {name: _gap_columns(rows) for name, rows in methods.items()},
     )
     on_values = "The best of a row is bold."
@@ -79,11 +82,11 @@ def _lines(instances: pd.DataFrame, results: pd.DataFrame, classes: list[SizeCla
     for row in results.itertuples():
         by_instance[row.instance][str(row.method)] = row
     groups = [[Line(name, known[name], by_instance[name]) for name in c.instances] for c in classes]
-    unit = f" {sizes[0]}" if len(sizes := varying(classes)) == 1 else ""
+    size = f"{sizes[0]} = " if len(sizes := varying(classes)) == 1 else ""
     everything = [line for group in groups for line in group]
     lines = everything if len(groups) in (1, len(everything)) else []
     for size_class, group in zip(classes, groups, strict=True) if not lines else ():
-        lines += [*group, _mean(f"Mean, {class_label(size_class, classes)}{unit}", group)]
+        lines += [*group, _mean(f"Mean, {size}{class_label(size_class, classes)}", group)]
     return [*lines, _mean("Mean", everything)] if len(everything) > 1 else lines
 
 
@@ -93,7 +96,11 @@ def class_label(size_class: SizeClass, classes: Sequence[SizeClass]) -> str:
 
 
 def _mean(label: str, lines: list[Line]) -> Line:
-    """A mean that lacks an instance could not be set beside the others, so it is left out."""
+    """A mean that lacks an instance could not be set beside the others, so it is left out.
+
+    An instance without an optimum counts for no method.
+    """
+    lines = [line for line in lines if line.known.state not in _NO_OPTIMUM] or lines
 
     def means(rows: list[Any], names: Iterable[str]) -> dict[str, float]:
         whole = len(rows) == len(lines)
@@ -106,7 +113,8 @@ def _mean(label: str, lines: list[Line]) -> Line:
         counts = {name: sum(getattr(row, name) for row in rows) for name in COUNTS}
         results[method] = SimpleNamespace(**means(rows, MEANS), **counts)
     known = means([line.known for line in lines], ["best_known", "bound"])
-    about = {"state": "", "best_source": "", "evidence": "", "sense": lines[0].known.sense}
+    about = {"state": "", "evidence": "", "sense": lines[0].known.sense}
+    about["best_source"] = "published" * any(map(_is_hearsay, lines))
     if len({line.known.sense for line in lines}) > 1:
         about["sense"] = ""
     return Line(label, SimpleNamespace(**known, **about), results, is_mean=True)
@@ -148,14 +156,16 @@ def _amount(amount: float, line: Line, averaged: bool = False) -> str:
     return w.fixed(amount, min(most, max(next(needed, most), int(averaged))))
 
 
+def _is_hearsay(line: Line) -> bool:
+    return bool(re.search(r"^published$|\(unverified\)", line.known.best_source))
+
+
 def _best_known(line: Line) -> str:
     known = line.known
-    if known.state in ("infeasible", "unbounded"):
+    if known.state in _NO_OPTIMUM:
         return known.state
-    hearsay = known.state == "published" or re.search(
-        r"^published$|\(unverified\)", known.best_source
-    )
-    marks = w.PROVEN * (known.state == "proven") + w.PUBLISHED * bool(hearsay)
+    marks = w.PROVEN * (known.state == "proven")
+    marks += w.PUBLISHED * (known.state == "published" or _is_hearsay(line))
     return marked(_amount(known.best_known, line), marks)
 
 
@@ -163,7 +173,7 @@ def _safe_bound(bound: float, line: Line) -> str:
     """Rounded to the side on which it still holds."""
     cell, sign = _amount(bound, line), -1 if line.known.sense == "max" else 1
     shown = Decimal(cell.replace(",", "")) if cell != BLANK else Decimal("nan")
-    if shown.is_nan() or not exceeds(sign * float(shown), sign * bound):
+    if shown.is_nan() or line.is_mean or not exceeds(sign * float(shown), sign * bound):
         return cell
     safe = shown - sign * Decimal(1).scaleb(int(shown.as_tuple().exponent))
     return Cell(f"{safe:,}", bound, cell.form if isinstance(cell, Cell) else "General")
@@ -211,13 +221,17 @@ def _gap_columns(results: pd.DataFrame) -> dict[str, Column]:
         gaps = [r.gap_of_best for r in line.results.values() if math.isfinite(r.gap_of_best)]
         leads = math.isfinite(result.gap_of_best) and meets(result.gap_of_best, min(gaps), 1.0)
         return marked(
-            w.percent(result.gap_of_best), _caveats(result) + w.EARLY * bool(result.early), leads
+            w.gap_or_difference(result.gap_of_best, result.best, line.known.best_known),
+            _caveats(result) + w.EARLY * bool(result.early),
+            leads,
         )
 
     repeated = (results["runs"] > 1).any()
     columns: dict[str, Column] = {"Best" if repeated else "Gap": best}
     if repeated:
-        columns["Mean"] = lambda result, _: w.percent(result.gap_to_best)
+        columns["Mean"] = lambda r, line: w.gap_or_difference(
+            r.gap_to_best, r.mean, line.known.best_known
+        )
     columns["Hits"] = lambda result, _: w.out_of(result.hits, result.runs)
     columns["To best"] = lambda result, _: w.seconds(result.seconds_to_best)
     return columns

@@ -38,6 +38,7 @@ class Cell(str):
 def marked(text: str, marks: str, bold: bool = False) -> Cell:
     """The cell with marks that a table's notes explain."""
     cell = text if isinstance(text, Cell) else Cell(text)
+    marks *= cell != BLANK
     return Cell(cell.plain, cell.number, cell.form, bold or cell.bold, cell.marks + marks)
 
 

@@ -10,13 +10,14 @@ import pandas as pd
 from optgap.compare.rendering.tables import BLANK, Cell, marked
 from optgap.errors import count
 
-PROVEN, PUBLISHED, EARLY, LATE, UNSOLVED = "*", "°", "†", "‡", "§"
+PROVEN, PUBLISHED, EARLY, LATE, UNSOLVED, PARTIAL = "*", "°", "†", "‡", "§", "¶"
 MARKS = {
     PROVEN: "Proven optimal; in a method's column, by that method itself.",
     PUBLISHED: "Rests on a published or unverified value.",
     EARLY: "Stopped by its own rule, with more than half of its budget left.",
     LATE: "A run found its best solution well after the time limit.",
     UNSOLVED: "Some runs have no valid solution, and are left out.",
+    PARTIAL: "A mean over only some of the instances.",
 }
 
 
@@ -125,9 +126,10 @@ def budgets(summary: pd.DataFrame) -> str:
     for row in summary.itertuples():
         each = Fraction(row.runs, row.instances)
         runs = count(int(each), "run") if each.denominator == 1 else f"about {float(each):.1f} runs"
-        budget = "from elsewhere" if row.budget == "imported" else f"of at most {row.budget}"
-        alike.setdefault(f"{runs} {budget}", {})[str(row.method)] = None
-    return "; ".join(f"{listed(names)} had {budget}" for budget, names in alike.items())
+        budget = f"had {runs} of at most {row.budget}"
+        budget = "came from elsewhere" if row.budget == "imported" else budget
+        alike.setdefault(budget, {})[str(row.method)] = None
+    return "; ".join(f"{listed(names)} {budget}" for budget, names in alike.items())
 
 
 def listed(words: Iterable[str]) -> str:
