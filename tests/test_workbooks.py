@@ -335,3 +335,10 @@ def test_other_problems_get_a_generic_plan_and_no_form(tmp_path, monkeypatch):
         optgap.save(instance, tmp_path / "plan.xlsx", plan=result_of(instance, decided))
         assert optgap.check(instance, tmp_path / "plan.xlsx").objective == 1
         assert "has no workbook form" in refusal(optgap.save, instance, tmp_path / "own.xlsx")
+
+
+def test_numbered_words_that_descend_get_a_warning(tmp_path):
+    names = {**SHOP["names"], "operations": [["Op 20", "Op 10"], ["Op 10"]]}
+    optgap.save(optgap.load({**SHOP, "names": names}), tmp_path / "shop.xlsx")
+    with pytest.warns(optgap.InputWarning, match="'Op 10' runs after number 20"):
+        optgap.load(tmp_path / "shop.xlsx")

@@ -1,6 +1,8 @@
 """The things that a filled-in form lists: their names, their order, and where each is defined."""
 
+import re
 import warnings
+from itertools import pairwise
 from typing import Any
 
 from optgap.data.workbooks.cells import Cell
@@ -78,9 +80,24 @@ class Things:
         named = [(_name(cell, kind), cell) for cell in first.values()]
         if kind == "operations" and (numbers := as_numbers([name for name, _ in named])):
             named = [named[i] for i in sorted(range(len(named)), key=numbers.__getitem__)]
+        elif kind == "operations":
+            _warn_if_descending(named)
         source = f"the sheet '{sheet.title}'{whose}"
         self._listings[kind, owner] = Listing(noun(kind), (name for name, _ in named), source)
         self._cells[kind, owner] = [cell for _, cell in named]
+
+
+def _warn_if_descending(named: list[tuple[str, Cell]]) -> None:
+    """`Op 20` above `Op 10` runs first, which is seldom meant."""
+    numbered = [(found[0], cell) for name, cell in named if (found := re.search(r"\d{1,9}", name))]
+    for (above, _), (number, cell) in pairwise(numbered if len(numbered) == len(named) else ()):
+        if int(number) < int(above):
+            cause = (
+                f"'{cell.text()}' runs after number {above}: operations that are not all plain "
+                "numbers run in the order of the rows"
+            )
+            warnings.warn(str(cell.error(cause)), InputWarning, stacklevel=2)
+            return
 
 
 def _name(cell: Cell, kind: str) -> str:
