@@ -5,157 +5,32 @@ and passes events on; the result is put together from those, so a killed run kee
 """
 
 import math
-import time
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
+from optgap.clock import Clock
 from optgap.errors import InputError
+from optgap.events import (
+    Event,
+    Incumbent,
+    Note,
+    Proved,
+    Refused,
+    Unbounded,
+    Withdrawn,
+)
 from optgap.front import Floor, FrontPoint, first_opening, floor_at, refutes, with_point
 from optgap.problems.base import Instance, Solution
 from optgap.problems.validation import validate_solution
 from optgap.problems.verdict import ROUNDING, Check, number
 from optgap.registry import get_problem, resolve
-from optgap.stall import Gained, Stall
+from optgap.stall import Stall
 from optgap.tolerance import exceeds, meets, no_worse, round_up
 
 SEED_STRIDE = 1_000_003
 """Between the seeds of one run's searches, so that they meet no other run's seed."""
-
-
-@dataclass(frozen=True)
-class Bound:
-    """A bound on the optimum. One that is not `valid` is shown and never used."""
-
-    name: str
-    side: Literal["lower", "upper"]
-    value: float
-    seconds: float
-    valid: bool = True
-
-
-class Incumbent(NamedTuple):
-    """Event: the checker accepted a solution that is at least as good as the best so far."""
-
-    seconds: float
-    objective: float
-    solution: dict[str, Any]
-    second: float | None = None
-
-
-class Proved(NamedTuple):
-    """Event: the lower bound rose. Infinity says that there is no solution."""
-
-    seconds: float
-    value: float
-
-
-class Refused(NamedTuple):
-    """Event: the checker refused a solution."""
-
-    message: str
-
-
-class Note(NamedTuple):
-    """Event: something that a user should know of the result, such as a part that `failed`."""
-
-    message: str
-    failed: bool = False
-
-
-class Finding(NamedTuple):
-    """Event: a user's model and their checker disagree."""
-
-    model: str
-    cause: str
-    evidence: str
-
-    def __str__(self) -> str:
-        return f"the model '{self.model}' {self.cause}: {self.evidence}"
-
-
-class Withdrawn(NamedTuple):
-    """Event: a checked solution refuted a source of bounds. The others still prove `lower`."""
-
-    source: str
-    lower: float
-
-
-class Unbounded(NamedTuple):
-    """Event: from a checked solution, the objective improves without end."""
-
-    seconds: float
-
-
-class ClockState(NamedTuple):
-    """Event: the clock started or went on, or it stopped for `reason`."""
-
-    seconds: float
-    reason: str | None
-
-
-class Finished(NamedTuple):
-    """Event: the method returned, or failed with `error`."""
-
-    seconds: float
-    evaluations: int
-    overheads: dict[str, float]
-    error: str | None = None
-
-
-Claim = Incumbent | FrontPoint | Proved | Floor | Bound | Withdrawn | Unbounded
-Event = Claim | Refused | Note | Finding | ClockState | Gained | Finished
-
-
-class Clock:
-    """A stopwatch that leaves out imports, compilation and checking, and adds them up apart."""
-
-    def __init__(self, emit: Callable[[Event], None]) -> None:
-        self.overheads: dict[str, float] = defaultdict(float)
-        self._emit = emit
-        self._origin = time.perf_counter()
-        self._stopped_at = 0.0
-        self.free_checking = True
-        self._reason: str | None = None
-        self._depth = 0
-
-    def seconds(self) -> float:
-        """The time on the clock."""
-        return (self._stopped_at if self._reason else time.perf_counter()) - self._origin
-
-    def stop(self, reason: str) -> None:
-        """Stop the clock until the matching `resume`. Stops may nest.
-
-        Checking is free only until it has taken longer than the run itself. Otherwise a method
-        that reports without pause would never reach its limit.
-        """
-        self._depth += 1
-        allowed = (2.0 + self.seconds()) * self.free_checking
-        abused = reason == "checking" and self.overheads[reason] >= allowed
-        if self._depth == 1 and not abused:
-            self._stopped_at, self._reason = time.perf_counter(), reason
-            self._emit(ClockState(self.seconds(), reason))
-
-    def resume(self) -> None:
-        """Undo the latest `stop`."""
-        self._depth -= 1
-        if self._depth == 0 and self._reason:
-            pause = time.perf_counter() - self._stopped_at
-            self.overheads[self._reason] += pause
-            self._origin += pause
-            self._reason = None
-            self._emit(ClockState(self.seconds(), None))
-
-    @contextmanager
-    def stopped(self, reason: str) -> Iterator[None]:
-        """Keep a block off the clock."""
-        self.stop(reason)
-        try:
-            yield
-        finally:
-            self.resume()
 
 
 class Run:

@@ -16,12 +16,13 @@ from numba.core import event
 
 import optgap
 from optgap.errors import InputError, MethodError
+from optgap.events import Incumbent, Note, Refused
 from optgap.front import nondominated
 from optgap.heuristics.baselines import SUMMARIES, search
 from optgap.problems.encoding import Encoding
 from optgap.problems.parameters import bind
 from optgap.registry import Problem, problems, resolve
-from optgap.run import Incumbent, Note, Refused, Run
+from optgap.run import Run
 
 every_method = pytest.mark.parametrize("method", SUMMARIES)
 

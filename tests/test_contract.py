@@ -8,10 +8,11 @@ from support import EXAMPLE_PROBLEMS, TINY_SEEDS, case, cases, close, oracle, ti
 
 import optgap
 from optgap.bounds.compute import LP_RELAXATION, compute
+from optgap.events import Bound, Incumbent, Refused
 from optgap.formulations.base import solve_formulation
 from optgap.heuristics import driver
 from optgap.registry import FunctionPart, problems, resolve
-from optgap.run import Bound, Incumbent, Refused, Run
+from optgap.run import Run
 from optgap.runner.methods import method_names
 from optgap.solvers.highs import to_highs
 from optgap.solvers.matrix import to_matrix

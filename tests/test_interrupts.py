@@ -8,10 +8,10 @@ import pytest
 from support import case
 
 from optgap.errors import InputWarning
+from optgap.events import Finished, Incumbent
 from optgap.method import Method
 from optgap.processes import is_interrupt
 from optgap.registry import get_problem
-from optgap.run import Finished, Incumbent
 from optgap.runner.job import InterruptedJob, Job, execute
 from optgap.runner.methods import parse_method
 from optgap.runner.pool import InterruptedRun, run_job, run_jobs

@@ -12,8 +12,8 @@ import pytest
 from support import case, close
 
 import optgap
+from optgap.clock import Clock
 from optgap.method import Method
-from optgap.run import Clock
 from optgap.runner.job import Job
 from optgap.runner.pool import run_job
 from optgap.solvers.base import Request
@@ -177,7 +177,7 @@ def test_rounding_a_bound_forgives_noise(bound, step, lifted):
 WATCH_IMPORTS = """
 import sys, optgap
 from optgap.registry import get_problem
-from optgap.run import ClockState
+from optgap.events import ClockState
 from optgap.runner.job import execute, make_job
 from optgap.runner.methods import parse_method
 

@@ -6,9 +6,10 @@ from contextlib import contextmanager
 
 from optgap.bounds.base import Estimate
 from optgap.errors import InputError, MethodError
+from optgap.events import Bound, Note
 from optgap.problems.base import Instance
 from optgap.registry import BoundPart, resolve
-from optgap.run import Bound, Note, Run
+from optgap.run import Run
 from optgap.tolerance import exceeds
 
 _LEAST_TRIAL = 0.15

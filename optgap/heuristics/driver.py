@@ -12,8 +12,9 @@ from typing import Annotated, Any
 from numba.core import event
 from pydantic import Field
 
+from optgap.clock import Clock
 from optgap.heuristics.jit import inline, scalars
-from optgap.run import Clock, Run
+from optgap.run import Run
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Factor = Annotated[float, Field(ge=0, le=1e6)]

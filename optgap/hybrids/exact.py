@@ -4,10 +4,11 @@ import math
 
 from optgap.bounds.compute import LP_RELAXATION, compute, contribution, quick_bounds, race
 from optgap.bounds.relaxation import is_linear, strongest_formulation
+from optgap.events import Bound
 from optgap.formulations.base import solve_formulation
 from optgap.problems.base import Instance
 from optgap.registry import BoundPart, resolve
-from optgap.run import SEED_STRIDE, Bound, Run
+from optgap.run import SEED_STRIDE, Run
 
 _FIRST_EVALUATIONS = 5_000
 _CHALLENGE_SECONDS = 1.0

@@ -9,10 +9,11 @@ from numbers import Integral, Real
 from pathlib import Path
 
 from optgap.errors import InputError, MethodError
+from optgap.events import ClockState, Event, Finished
 from optgap.method import Method
 from optgap.problems.base import Instance
 from optgap.registry import get_problem, resolve
-from optgap.run import ClockState, Event, Finished, Run
+from optgap.run import Run
 from optgap.runner.restated import run_restated
 from optgap.stall import stall_note
 from optgap.users.plugins import register_packed

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from optgap.run import ClockState, Event
+from optgap.events import ClockState, Event
 from optgap.runner.job import Job
 from optgap.runner.pool import Watcher
 

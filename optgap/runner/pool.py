@@ -8,7 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
-from optgap.run import Event
+from optgap.events import Event
 from optgap.runner.interrupts import ATTEMPTS, warn_of_interrupt
 from optgap.runner.job import InterruptedJob, Job, execute
 from optgap.runner.recorder import Recorder

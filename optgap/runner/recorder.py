@@ -5,10 +5,7 @@ import re
 from dataclasses import replace
 from functools import cached_property
 
-from optgap.front import Floor, FrontPoint, first_opening, is_proven, refutes, with_point
-from optgap.problems.verdict import number
-from optgap.registry import get_problem
-from optgap.run import (
+from optgap.events import (
     Bound,
     Event,
     Finding,
@@ -20,6 +17,9 @@ from optgap.run import (
     Unbounded,
     Withdrawn,
 )
+from optgap.front import Floor, FrontPoint, first_opening, is_proven, refutes, with_point
+from optgap.problems.verdict import number
+from optgap.registry import get_problem
 from optgap.runner.job import Job
 from optgap.runner.result import Result, Status, TracePoint
 from optgap.tolerance import exceeds, no_worse

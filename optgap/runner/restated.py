@@ -7,10 +7,11 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from optgap.events import Bound, Event, Incumbent, Proved, Unbounded, Withdrawn
 from optgap.front import Floor, FrontPoint
 from optgap.problems.base import Instance
 from optgap.registry import resolve
-from optgap.run import Bound, Event, Incumbent, Proved, Run, Unbounded, Withdrawn
+from optgap.run import Run
 from optgap.scaling.base import Restatement
 from optgap.tolerance import TOLERANCE
 

@@ -7,9 +7,9 @@ from html import escape
 from typing import Any, Literal, NamedTuple, Self
 
 from optgap.errors import count
+from optgap.events import Bound, Finding
 from optgap.front import Floor, FrontPoint
 from optgap.problems.verdict import number
-from optgap.run import Bound, Finding
 
 Status = Literal[
     "optimal", "feasible", "infeasible", "unbounded", "no-solution", "invalid", "error"

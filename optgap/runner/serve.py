@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from optgap.run import Event
+from optgap.events import Event
 from optgap.runner import interrupts
 from optgap.runner.job import Job, execute
 from optgap.runner.reaper import kill_descendants

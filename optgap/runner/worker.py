@@ -14,8 +14,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
+from optgap.events import ClockState, Event, Finished
 from optgap.processes import decode_output, describe_exit, is_interrupt
-from optgap.run import ClockState, Event, Finished
 from optgap.runner import reaper
 from optgap.runner.interrupts import EXIT_CODE
 from optgap.runner.job import InterruptedJob, Job

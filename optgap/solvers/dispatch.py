@@ -6,8 +6,8 @@ from importlib import import_module
 
 from pyomo.common.errors import InfeasibleConstraintException
 
+from optgap.clock import Clock
 from optgap.errors import MethodError
-from optgap.run import Clock
 from optgap.solvers import other
 from optgap.solvers.base import INFEASIBLE, UNSOLVED, Model, Outcome, Request, Search
 from optgap.solvers.linear import solve_matrix

@@ -7,6 +7,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from optgap.clock import Clock
 from optgap.compare.analysis.metrics import gap
 from optgap.compare.rendering import wording
 from optgap.compare.rendering.document import Block, Heading
@@ -18,7 +19,6 @@ from optgap.formulations.export import build_model
 from optgap.method import ALL_BOUNDS
 from optgap.problems.base import Instance
 from optgap.registry import get_problem, resolve
-from optgap.run import Clock
 from optgap.runner.job import make_job
 from optgap.runner.pool import run_job
 from optgap.solvers.base import Model, Outcome, Request

@@ -6,12 +6,13 @@ from collections.abc import Callable, Sequence
 import pyomo.environ as pyo
 
 from optgap.errors import InputError, MethodError
+from optgap.events import Finding
 from optgap.front import Floor, FrontPoint, refutes
 from optgap.problems.base import Instance, Solution
 from optgap.problems.validation import validate
 from optgap.problems.verdict import Check, number
 from optgap.registry import get_problem, resolve
-from optgap.run import Finding, Run, fault_of
+from optgap.run import Run, fault_of
 from optgap.solvers.base import Model
 from optgap.tolerance import exceeds
 

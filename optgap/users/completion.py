@@ -10,9 +10,9 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.expr.visitor import identify_variables
 
+from optgap.clock import Clock
 from optgap.errors import MethodError
 from optgap.problems.verdict import Violation, number
-from optgap.run import Clock
 from optgap.solvers.base import Model, Outcome, Request, sign_of
 from optgap.solvers.dispatch import solve_model
 from optgap.tolerance import TOLERANCE, allowance, exceeds

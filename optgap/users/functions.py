@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from optgap.errors import MethodError
+from optgap.events import Refused
 from optgap.problems.base import Instance, Solution
 from optgap.registry import resolve
-from optgap.run import Refused, Run
+from optgap.run import Run
 from optgap.users.sources import Source, import_source
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from optgap.compare.analysis.evidence import Case
 from optgap.data.load import load_solution
 from optgap.errors import count
+from optgap.events import Finding
 from optgap.registry import get_problem
-from optgap.run import Finding
 from optgap.runner.result import Result
 from optgap.tolerance import exceeds
 

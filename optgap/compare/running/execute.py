@@ -12,7 +12,7 @@ from optgap.compare.running.forecast import Waiting, forecast
 from optgap.compare.running.plan import Plan, Task
 from optgap.compare.running.store import Folder
 from optgap.errors import InputError
-from optgap.run import ClockState, Event
+from optgap.events import ClockState, Event
 from optgap.runner.job import Job
 from optgap.runner.pool import Pool, run_jobs
 from optgap.runner.result import Result

@@ -17,10 +17,11 @@ from optgap.data.wide.book import RUN_COLUMNS, Book, read_book
 from optgap.data.wide.cells import bare_name
 from optgap.data.wide.runs import Entry, read_entries
 from optgap.errors import InputError, InputWarning, count, suggest
+from optgap.events import Finished, Incumbent
 from optgap.method import Method
 from optgap.problems.base import Instance
 from optgap.registry import get_problem
-from optgap.run import Finished, Incumbent, Run
+from optgap.run import Run
 from optgap.runner.job import Job
 from optgap.runner.recorder import Recorder
 from optgap.runner.result import Result
