@@ -3,7 +3,7 @@
 from optgap.api.single import generate
 from optgap.compare.analysis.metrics import gap
 from optgap.compare.rendering import wording
-from optgap.compare.rendering.tables import Table
+from optgap.compare.rendering.tables import BLANK, Table
 from optgap.papers.findings import Findings
 from optgap.papers.lab import Lab
 
@@ -13,7 +13,7 @@ _GA = (
     (3, "table 1, 8x6", 49473, "1%"),
     (4, "table 1, 9x7", 48027, "17%"),
     (5, "table 1, 11x8", 34241, "2%"),
-    (7, "table 2, 20x15", 242685, wording.BLANK),
+    (7, "table 2, 20x15", 242685, BLANK),
 )
 """The generator's size, the place in the paper, the GA's cost, and its printed difference."""
 _UNSTOPPED = "generations=0,patience=0,min_variance=0"
