@@ -302,3 +302,13 @@ def test_pairwise_empty_drives_keep_the_optimum_where_no_detour_is_shorter(seed)
     result = optgap.solve(shop, "tight:highs")
     expected = ("optimal", close(optimum)) if optimum < math.inf else ("infeasible", None)
     assert (result.status, result.objective) == expected
+
+
+@pytest.mark.skipif(not find_spec("ortools"), reason="needs the cpsat extra")
+def test_cpsat_allows_a_schedule_without_any_trip():
+    u = 0.00036 * math.pi
+    jobs = [[[[1, 8 * u], [0, u]], [[0, 8 * u]]], [[[1, 9 * u], [0, u]]]]
+    shop = {"problem": "agv-job-shop", "machines": 2, "jobs": jobs, "vehicles": 1}
+    shop |= {"travel": [[0, 0, u], [0, 0, 0], [u, 2 * u, 0]], "empty_trips": True}
+    result = optgap.solve({**shop, "start_at_depot": False, "return_to_depot": False}, "cpsat")
+    assert (result.status, result.objective) == ("optimal", close(9 * u))

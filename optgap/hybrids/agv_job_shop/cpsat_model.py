@@ -88,6 +88,8 @@ class ShopModel:
         self.links = {pair: model.new_bool_var("") for pair in pairs}
         arcs = [(r + 1, q + 1, link) for (r, q), link in self.links.items()]
         arcs += [(r + 1, 0, model.new_bool_var("")) for r in trips]
+        # Presolve takes a graph without any route for infeasible, so one to a spare node is fixed.
+        arcs += [(0, len(trips) + 1, True), (len(trips) + 1, 0, True)]
         model.add_multiple_circuit(arcs + [(r + 1, r + 1, ~self.needed[r]) for r in trips])
         model.add(sum(self.links[-1, q] for q in trips) <= net.vehicles)
         for (r, q), link in self.links.items():
@@ -159,12 +161,15 @@ def main() -> None:
         request["threads"],
         request["seed"],
     )
-    solver.parameters.max_time_in_seconds = max(
-        0.0, request["seconds"] - (time.monotonic() - began)
-    )
     solver.parameters.catch_sigint_signal = False
     solver.best_bound_callback = lambda bound: tell(bound=bound)
-    status = solver.solve(shop.model, Reporter())
+    for presolve in (True, False):  # an infeasibility that presolve alone finds is tried again
+        left = request["seconds"] - (time.monotonic() - began)
+        solver.parameters.max_time_in_seconds = max(0.0, left)
+        solver.parameters.cp_model_presolve = presolve
+        status = solver.solve(shop.model, Reporter())
+        if status != cp_model.INFEASIBLE or solver.num_branches:
+            break
     if status == cp_model.MODEL_INVALID:
         sys.exit(shop.model.validate())
     tell(bound=math.inf if status == cp_model.INFEASIBLE else solver.best_objective_bound)

@@ -10,6 +10,7 @@ from optgap.problems.about import About
 from optgap.problems.base import Solution
 from optgap.problems.fields import NOT_EMPTY, Amount, Positive, Quantity, Whole, require_shape
 from optgap.problems.names import NamedInstance, NameList, Names
+from optgap.tolerance import grain_of
 
 MAX_UNITS = 100_000
 MAX_VISITS = 10_000_000
@@ -89,6 +90,11 @@ class Line(NamedInstance):
         if self.time_variance is not None:
             require_shape("time_variance", self.time_variance, *shape)
         return self
+
+    def objective_scale(self) -> float:
+        """The cheapest rate for the shortest time. Lengths and speeds are no part of a cost."""
+        times = [self.launch_interval, *(time for row in self.mean_time for time in row)]
+        return min(1.0, grain_of([self.utility_cost, self.idle_cost]) * grain_of(times))
 
     def counts(self) -> dict[str, Any]:
         return {"models": len(self.demand), "stations": len(self.station_length)}
