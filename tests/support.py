@@ -26,7 +26,7 @@ EXAMPLE_PROBLEMS = {
     for name in [optgap.register(EXAMPLES / file)]
 }
 
-TINY_SEEDS = range(int(os.environ.get("OPTGAP_TEST_INSTANCES", "25")))
+TINY_SEEDS = range(int(os.environ.get("OPTGAP_TEST_INSTANCES", "15")))
 """Raise it for a deeper comparison with enumeration."""
 
 

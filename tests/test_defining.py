@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from dataclasses import fields
+from importlib import import_module
 
 import pulp
 import pyomo.environ as pyo
@@ -43,7 +44,7 @@ def test_every_lazy_name_of_the_built_in_problems_resolves():
 
     lazy = [n for p in problems().values() for f in fields(p) for n in names(getattr(p, f.name))]
     assert len(lazy) > 90
-    assert all(resolve(name) is not None for name in lazy)
+    assert all((resolve if ":" in name else import_module)(name) is not None for name in lazy)
     script = "import sys, optgap.registry as r; r.problems()\n"
     script += "print({'pyomo', 'numba', 'numpy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

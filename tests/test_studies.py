@@ -43,7 +43,7 @@ def test_a_study_gives_gaps_tables_and_a_report(tmp_path):
     study = optgap.compare(["yang-1", "yang-2"], ["ga", "exact"], out=tmp_path, seeds=2, **QUICK)
     runs = pd.read_csv(tmp_path / "runs.csv")
     optimum = runs["instance"].map({"yang-1": 181.139, "yang-2": 158.316})
-    assert (list(runs.columns), len(runs)) == (RUN_COLUMNS, 8)
+    assert (list(runs.columns), len(runs)) == ([*RUN_COLUMNS, "time_limit", "late"], 8)
     assert list(runs["gap_to_best"]) == close(list(runs["objective"] / optimum - 1))
     assert list(runs["gap_to_bound"]) == close(list(runs["gap_to_best"]))
     assert study.ok
