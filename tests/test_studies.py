@@ -50,7 +50,7 @@ def test_a_study_gives_gaps_tables_and_a_report(tmp_path):
     assert list(pd.read_csv(tmp_path / "summary.csv")["method"]) == ["ga", "exact"]
     page = study.report.read_text()
     assert "2 of 2 instances proven optimal" in page
-    assert page.count("<svg") == 5
+    assert page.count("<svg") == 7
     assert "vehicle 1" in page
     assert 'src="http' not in page
 
