@@ -64,7 +64,8 @@ def _together(data: Arrays, cost: Vector, x: Vector, missed: Vector, limits: Vec
     low = np.where(missed > 0, missed, np.minimum(low, 0.0))
     high = np.where(missed < 0, missed, np.maximum(high, 0.0))
     kept = largest > 0
-    rows = csr_array((scaled * weight[row], (row, column)), (len(missed), len(x)))[kept]
+    places = row.astype(np.int32), column.astype(np.int32)  # older SciPy takes no others
+    rows = csr_array((scaled * weight[row], places), (len(missed), len(x)))[kept]
     room = np.clip((data.limits - x) / data.grain / unit, -_REACH, _REACH) * ~data.integer
     prices = cost * stretch
     price = float(np.abs(prices).max()) / 1e6 or 1.0
