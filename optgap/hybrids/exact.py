@@ -63,8 +63,11 @@ def _challenge(instance: Instance, run: Run) -> None:
     if run.problem.foreign and run.problem.formulations and run.rests_on(run.problem.bounds):
         seconds = min(_CHALLENGE_SECONDS, run.time_left() / 2)
         with run.portion(seconds), contribution("tree-search", run), run.vouching("tree-search"):
-            solver = "highs" if is_linear(run) else "scip"
-            solve_formulation(strongest_formulation(run), solver, instance, run, warm=True)
+            solve_formulation(strongest_formulation(run), _solver(run), instance, run, warm=True)
+
+
+def _solver(run: Run) -> str:
+    return "highs" if is_linear(run) else "scip"
 
 
 def _timed_bounds(run: Run) -> dict[str, BoundPart]:
@@ -117,8 +120,7 @@ def tree_search(instance: Instance, run: Run) -> float | None:
         with run.clock.stopped("imports"):
             formulation = strongest_formulation(run)
         if formulation.fits(instance, max(run.time_left(), 0.1)):
-            solver = "highs" if is_linear(run) else "scip"
-            proven = solve_formulation(formulation, solver, instance, run, warm=True)
+            proven = solve_formulation(formulation, _solver(run), instance, run, warm=True)
             bound = proven if bound is None else max(bound, proven)
     return None if bound == -math.inf else bound
 
