@@ -20,13 +20,12 @@ from optgap.tolerance import TOLERANCE, allowance
 def check(programme: Programme, solution: Values) -> Check:
     """Name every broken row, bound, integrality and set, and work out the objective."""
     data, violations = to_arrays(programme), []
-    written = np.zeros(len(data.cost))
+    x = np.zeros(len(data.cost))
     for name, value in (solution.values or {}).items():
         if name in data.column:
-            written[data.column[name]] = value
+            x[data.column[name]] = value
         else:
             violations.append(Violation("unknown-variable", f"there is no variable '{name}'"))
-    x = written.copy()
     with np.errstate(over="ignore", invalid="ignore"):
         violations += _variables(programme, data, x)
         violations += _sets(programme, data, x)
@@ -94,7 +93,7 @@ def _rows(programme: Programme, data: Arrays, x: Vector, missed: Vector) -> Iter
     miss, room = row_misses(data.terms, data.row_limits, data.integer, data.row_grain, x)
     for i in np.flatnonzero(miss):
         row = programme.rows[i]
-        if row.indicator and x[data.column[row.indicator.variable]] != row.indicator.value:
+        if _is_off(row, data, x):
             continue
         if abs(miss[i]) <= room[i] < math.inf:
             missed[i] = miss[i]
@@ -102,11 +101,15 @@ def _rows(programme: Programme, data: Arrays, x: Vector, missed: Vector) -> Iter
             yield _broken(row, data, x)
 
 
+def _is_off(row: Row, data: Arrays, x: Vector) -> bool:
+    return bool(row.indicator and x[data.column[row.indicator.variable]] != row.indicator.value)
+
+
 def _in_force(programme: Programme, data: Arrays, x: Vector) -> Vector:
     """The rows' limits, without those of the indicators that are off."""
     limits = data.row_limits.copy()
     for i, row in enumerate(programme.rows):
-        if row.indicator and x[data.column[row.indicator.variable]] != row.indicator.value:
+        if _is_off(row, data, x):
             limits[:, i] = -np.inf, np.inf
     return limits
 
