@@ -12,7 +12,7 @@ Waiting = list[tuple[str, Task]]
 """Tasks, each with its kind: `runs` or `bounds`."""
 
 _KERNEL_SECONDS = 6.0
-"""The mean time to compile one, on the machine of the benchmarks."""
+"""A rough allowance for compiling one. It is not measured on the machine at hand."""
 _KERNEL_PACKAGES = "optgap.heuristics.", "optgap.bounds.", "optgap.hybrids."
 
 
