@@ -17,7 +17,7 @@ Function = Callable[..., Any]
 
 _FURTHER = (
     *("summary", "paper", "prover", "others", "restate", "solution_readers", "builtin"),
-    *("simulate", "demo", "specimens", "glossary", "plan"),
+    *("simulate", "demo", "glossary", "plan"),
 )
 """Fields of `Problem` that are taken as they are. Their protocols are not public."""
 _NAME = re.compile(r"[^\s:\[\],=](?:[^:\[\],=]*[^\s:\[\],=])?")

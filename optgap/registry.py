@@ -136,10 +136,8 @@ class Problem:
     simulate: Lazy | None = None
     """`function(instance, solution, samples, seed) -> Simulation`."""
     demo: Demo | None = None
-    specimens: tuple[Mapping[str, Any], ...] = ({},)
-    """Arguments of `generate` for small instances whose models hold every family between them."""
     glossary: Lazy | None = None
-    """What each name in the formulations' rules stands for."""
+    """A `Glossary`: the formulations in short symbols, for `explain`."""
     foreign: bool = False
     """Whether it is a user's. Its code then runs in a worker, and its contradictions are shown."""
     declaration: Any = None

@@ -42,7 +42,7 @@ def declared(build, **more):
 
 def explained(build, **more):
     problem, shop = declared(build, **more)
-    return Explanation("", [], describe(problem, "linear", [shop]))
+    return Explanation("", [], describe(problem, "linear", shop))
 
 
 def flat(told):
@@ -206,7 +206,7 @@ def test_the_rows_of_a_file_are_grouped_by_name(tmp_path):
         " link: y - x_1 >= 0\nEnd\n"
     )
     programme = optgap.load(tmp_path / "a.lp")
-    text = flat(Explanation("", [], describe(registry.get_problem("mip"), "linear", [programme])))
+    text = flat(Explanation("", [], describe(registry.get_problem("mip"), "linear", programme)))
     assert "need: (2 rows) x[1] >= 1 x[2] >= 2 link: (1 row) y >= x[1]" in text
     assert "optimum is now 0." in flat(optgap.explain("mip", instance=programme, drop="need"))
 

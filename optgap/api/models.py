@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from optgap.api.single import FilePath, generate
+from optgap.api.single import FilePath
 from optgap.data.files import write_atomically
 from optgap.data.load import InstanceSource, load_instance
 from optgap.errors import InputError
@@ -30,7 +30,7 @@ def explain(
     drop: str | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Explanation:
-    """A formulation as mathematics, by default the strongest.
+    """A formulation as mathematics, by default the strongest: the default model, then each option.
 
     With an `instance`: the model for that instance, and all formulations side by side. With `drop`
     as well: what the checker says of the optimum of the model without that constraint family.
@@ -43,12 +43,11 @@ def explain(
             raise InputError("to drop a family, name an instance to solve")
         if not known.generators:
             raise InputError(f"{problem} has no generator, so name an instance")
-        specimens = [generate(problem, **sizes) for sizes in known.specimens]
-        return Explanation(title, [], describe(known, name, specimens))
+        return Explanation(title, [], describe(known, name, None))
     loaded = load_instance(instance)
     if loaded.problem != problem:
         raise InputError(f"is an instance of {loaded.problem}, not of {problem}", loaded.name)
     if drop is not None:
         linear = known.formulations[name].linear
         return Explanation(title, without_family(chosen, linear, loaded, drop, seconds), [])
-    return Explanation(title, side_by_side(loaded, seconds), describe(known, name, [loaded]))
+    return Explanation(title, side_by_side(loaded, seconds), describe(known, name, loaded))

@@ -56,11 +56,6 @@ PROBLEM = define_problem(
     plan="optgap.data.workbooks.plans.agv_job_shop",
     figure="optgap.figures.agv_job_shop:gantt",
     glossary=f"{_MODELS}.glossary:GLOSSARY",
-    specimens=(
-        {"vehicles": 2, "due_dates": [99] * 3},
-        {"vehicles": 2, "empty_trips": True},
-        {"vehicles": 2, "empty_trips": True, "travel": [[1] * 6] * 6},
-    ),
     demo=Demo(
         methods=("ga", "heuristic", "exact"),
         generated=tuple(

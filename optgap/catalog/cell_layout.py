@@ -48,7 +48,6 @@ PROBLEM = define_problem(
     plan="optgap.data.workbooks.plans.cell_layout",
     figure="optgap.figures.cell_layout:floor_plans",
     glossary=f"{_MODELS}.glossary:GLOSSARY",
-    specimens=tuple({"machines": 3, "products": 3, "seed": seed} for seed in range(3)),
     demo=Demo(
         methods=("nsga2", "heuristic", "exact"),
         generated=({"slots": 3, "machines": 5, "products": 4},),

@@ -76,10 +76,12 @@ class Linearised:
             doc="(device) Two binaries differ if exactly one of them is 1."
         )
         model.absolute_value = pyo.ConstraintList(
-            doc="(device) An absolute value is at least the value and at least its negative."
+            doc="(device) An absolute value is at least the value and its negative. "
+            "Minimising the cost makes it the larger of them."
         )
         model.smaller_of_two = pyo.ConstraintList(
-            doc="(device) A minimum is at least one of its two values; a binary says which."
+            doc="(device) A minimum is at least one of its two values; a binary says which. "
+            "Minimising the cost picks the smaller."
         )
 
     def both(self, *binaries: Expression) -> Expression:

@@ -7,9 +7,14 @@ from textwrap import fill
 from optgap.compare.rendering.document import Block, Formula, Heading, render_document
 from optgap.compare.rendering.latex import latex_parts, latex_text
 from optgap.compare.rendering.tables import Table, to_text
+from optgap.teaching.cells import CodeCell, has_symbols, latex_columns, to_latex, wrapped_table
 from optgap.teaching.notation import INERT
 
 _WIDTH = 100
+_NO_LONE_HEADING = (
+    r"\let\plainsubsection\subsection\renewcommand{\subsection}{\par\vskip 0pt plus 25mm"
+    r"\penalty-200\vskip 0pt plus -25mm\plainsubsection}"
+)
 
 
 class Explanation:
@@ -30,26 +35,27 @@ class Explanation:
             if isinstance(block, Heading):
                 parts.append(f"{block.heading}\n{'=' * len(block.heading)}")
             elif isinstance(block, Table):
-                parts.append(to_text(block))
+                parts.append(wrapped_table(block, _WIDTH) if has_symbols(block) else to_text(block))
             elif isinstance(block, Formula):
                 lines = [_wrapped(line, " " * 4) for line in block.text]
-                parts.append(
-                    "\n".join([_wrapped(f"{block.name}: {block.sentence}".rstrip(), ""), *lines])
-                )
+                said = f"{block.name}: " * bool(block.name) + block.sentence
+                parts.append("\n".join([_wrapped(said.rstrip(), ""), *lines]))
             else:
                 parts.append(fill(str(block), _WIDTH))
         return "\n\n".join(parts)
 
     def latex(self) -> str:
         """A whole document for pdfLaTeX."""
+        upright = any(map(has_symbols, self._blocks))  # users' long names need a wide page
         parts = [
-            r"\documentclass{article}",
-            r"\usepackage[landscape,margin=15mm]{geometry}",
-            r"\usepackage{amsmath,booktabs,longtable}",
+            r"\documentclass[a4paper,fleqn]{article}",
+            rf"\usepackage[{'margin=25mm' if upright else 'landscape,margin=15mm'}]{{geometry}}",
+            r"\usepackage{amsmath,array,booktabs,longtable}",
             r"\providecommand{\lt}{<}\providecommand{\gt}{>}\setlength{\parindent}{0pt}",
             r"\allowdisplaybreaks",
+            _NO_LONE_HEADING,
             r"\begin{document}",
-            rf"\section*{{{latex_text(self._title)}}}",
+            rf"\section*{{{to_latex(self._title)}}}",
         ]
         for block in self._blocks:
             if isinstance(block, Heading):
@@ -57,11 +63,12 @@ class Explanation:
             elif isinstance(block, Table):
                 parts.append(_latex_table(block))
             elif isinstance(block, Formula):
-                parts.append(rf"\texttt{{{latex_text(block.name)}}} {latex_text(block.sentence)}")
+                name = rf"{to_latex(CodeCell(block.name))}\quad " * bool(block.name)
+                parts.append(rf"\par {name}{to_latex(block.sentence)}")
                 lines = " \\\\\n".join(f"& {_latex_names(line)}" for line in block.latex)
                 parts += [f"\\begin{{align*}}\n{lines}\n\\end{{align*}}"] * bool(lines)
             else:
-                parts.append(f"{latex_text(str(block))}\n")
+                parts.append(rf"{to_latex(str(block))}\par\medskip")
         return "\n".join([*parts, r"\end{document}"])
 
     def html(self) -> str:
@@ -99,5 +106,8 @@ def _wrapped(line: str, indent: str) -> str:
 
 def _latex_table(table: Table) -> str:
     columns, header, rows = latex_parts(table)
-    lines = [r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
+    if has_symbols(table):
+        columns = latex_columns(table)
+        rows = [" & ".join(map(to_latex, row)) + r" \\[2pt]" for row in table.rows]
+    lines = [r"\toprule", header, r"\midrule", r"\endhead", *rows, r"\bottomrule"]
     return "\n".join([rf"\begin{{longtable}}[l]{{{columns}}}", *lines, r"\end{longtable}"])

@@ -23,7 +23,7 @@ _SIGNS = {
     "intersect": r"\cap",
     "without": r"\setminus",
 }
-_GREEK = dict(
+GREEK = dict(
     zip(
         "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
         (  # noqa: SIM905
@@ -68,8 +68,8 @@ def symbol(text: str) -> Math:
 def name(text: str) -> Math:
     """A user's name, whatever it holds."""
     stem, primes = text.rstrip("'"), "'" * (len(text) - len(text.rstrip("'")))
-    if stem in _GREEK or re.fullmatch("[A-Za-z]", stem):
-        head = f"\\{_GREEK[stem]} " if stem in _GREEK else stem
+    if stem in GREEK or re.fullmatch("[A-Za-z]", stem):
+        head = f"\\{GREEK[stem]} " if stem in GREEK else stem
         return Math(text, f"{{{head}{primes}}}" if primes else head)
     return Math(text, rf"\textit{{{_inert(text)}}}")
 
@@ -187,3 +187,19 @@ def verbatim(row: str) -> Math:
     tokens = re.findall(r"<=|>=|==|[-+*/(),\[\]]|[^-+*/(),\[\]<>=\s]+", row)
     signs = {"==": "=", **{sign: sign for sign in "-+/(),[]"}, **_SIGNS}
     return Math(row, " ".join(signs.get(token) or symbol(token).latex for token in tokens))
+
+
+def width(latex: str) -> float:
+    """How wide a formula is set, roughly, in letters. Scripts are small, and signs have room."""
+    latex = re.sub(r"\\(left|right|math\w\w|textrm|substack|begin\{\w+\}|end\{\w+\})", "", latex)
+    total, scripts = 0.0, list[bool]()
+    for token in re.findall(r"[_^]?\{|\\[A-Za-z]+|\\.|\S", latex):
+        if token in ("{", "_{", "^{"):
+            scripts.append(token != "{")
+        elif token == "}":
+            scripts.pop()
+        elif any(scripts):
+            total += 0.55
+        else:
+            total += 2 if token in (*"+-=", r"\le", r"\ge", r"\in", r"\qquad", r"\sum") else 0.9
+    return total

@@ -30,10 +30,18 @@ _OF_SETS: dict[type, str] = {ast.BitOr: "union", ast.BitAnd: "intersect", ast.Su
 _DOTS = Math("...", r"\ldots")
 
 
+class Typeset(ast.expr):
+    """A term that has been typeset already."""
+
+    def __init__(self, math: Math) -> None:
+        super().__init__()
+        self.math = math
+
+
 def rows(clause: Clause) -> list[list[Math]]:
     """The cases of a constraint. Each is the pieces of its relation, and then its range."""
     return [
-        [*_pieces(_as_relation(term)), scope(case)]
+        [*relation(_as_relation(term)), scope(case)]
         for term, case in _cases(clause.term, clause)
         if getattr(term, "id", None) != t.SKIP.id
     ]
@@ -61,10 +69,11 @@ def _as_relation(term: Term) -> Term:
     raise UnreadableError
 
 
-def _pieces(relation: Term) -> list[Math]:
-    assert isinstance(relation, ast.Compare)
-    found = summands(relation.left)
-    for sign, side in zip(relation.ops, relation.comparators, strict=True):
+def relation(term: Term) -> list[Math]:
+    """A relation in the pieces between which a line may break."""
+    assert isinstance(term, ast.Compare)
+    found = summands(term.left)
+    for sign, side in zip(term.ops, term.comparators, strict=True):
         first, *rest = summands(side)
         found += [n.signed(_RELATIONS[type(sign)], first), *rest]
     return found
@@ -86,16 +95,17 @@ def scope(clause: Clause) -> Math:
     conditions = [*(test for part in clause.loops for test in part.ifs), *clause.conditions]
     parts = []
     if clause.loops:
-        ranges = n.listing([_range(part) for part in clause.loops], mark=";")
-        parts += [n.words("for each"), ranges]
+        listed = n.listing([_range(part) for part in clause.loops], mark=";")
+        parts += [n.words("for each"), listed]
     if conditions:
         joined = conditions[0] if len(conditions) == 1 else ast.BoolOp(ast.And(), conditions)
-        parts += [n.words("such that" if clause.loops else "if"), _condition(joined)]
+        parts += [n.words("such that" if clause.loops else "if"), condition(joined)]
     return n.phrase(*parts)
 
 
-def _ranges(loops: Sequence[Loop]) -> list[Math]:
-    return [line for part in loops for line in (_range(part), *map(_condition, part.ifs))]
+def ranges(loops: Sequence[Loop]) -> list[Math]:
+    """What each loop goes through, and its conditions."""
+    return [line for part in loops for line in (_range(part), *map(condition, part.ifs))]
 
 
 def _range(part: Loop) -> Math:
@@ -133,13 +143,16 @@ def members(term: Term) -> Math:
         case ast.List(items) | ast.Tuple(items) | ast.Set(items):
             return n.braced(n.listing([number(item) for item in items]))
         case ast.ListComp(item, loops):
-            return n.braced(n.infix(number(item), ":", n.listing(_ranges(loops)), n.RELATION))
+            return n.braced(n.infix(number(item), ":", n.listing(ranges(loops)), n.RELATION))
+        case ast.IfExp(test, first, otherwise):
+            return n.cases(members(first), condition(test), members(otherwise))
         case ast.BinOp():
             raise UnreadableError
     return number(term)
 
 
-def _condition(term: Term) -> Math:
+def condition(term: Term) -> Math:
+    """A term that is true or false."""
     match term:
         case ast.Compare(
             ast.Call(ast.Name("@sum"), [ast.ListComp(ast.Constant(1), loops)]),
@@ -147,7 +160,7 @@ def _condition(term: Term) -> Math:
             [ast.Constant(0)],
         ):
             exists = "there is" if isinstance(count, ast.Gt | ast.NotEq) else "there is no"
-            return n.fenced("(", n.phrase(n.words(exists), n.listing(_ranges(loops))), ")")
+            return n.fenced("(", n.phrase(n.words(exists), n.listing(ranges(loops))), ")")
         case ast.Compare(left, signs, others):
             found = number(left)
             for sign, other in zip(signs, others, strict=True):
@@ -158,13 +171,13 @@ def _condition(term: Term) -> Math:
             word, pieces = n.words("and" if isinstance(sign, ast.And) else "or"), []
             for part in parts:
                 bare = isinstance(part, ast.Compare) or type(getattr(part, "op", 0)) is type(sign)
-                pieces += [word, _condition(part).whole(n.RELATION if bare else n.ATOM)]
+                pieces += [word, condition(part).whole(n.RELATION if bare else n.ATOM)]
             return n.phrase(*pieces[1:])
         case ast.UnaryOp(ast.Not(), inner):
-            return n.phrase(n.words("not"), _condition(inner).whole(n.ATOM))
+            return n.phrase(n.words("not"), condition(inner).whole(n.ATOM))
         case ast.Call(_, [ast.ListComp(test, loops)]) if t.called(term) in ("any", "all"):
             word = n.words("for some" if t.called(term) == "any" else "for all")
-            said = n.phrase(_condition(test), word, n.listing(_ranges(loops)))
+            said = n.phrase(condition(test), word, n.listing(ranges(loops)))
             return n.fenced("(", said, ")")
     raise UnreadableError
 
@@ -172,6 +185,8 @@ def _condition(term: Term) -> Math:
 def number(term: Term) -> Math:
     """A term that is a number or an index."""
     match term:
+        case Typeset():
+            return term.math
         case ast.Constant(value):
             return n.literal(value)
         case ast.Name(text) if not text.startswith("@"):
@@ -203,9 +218,9 @@ def number(term: Term) -> Math:
             text, rank = _ARITHMETIC[type(sign)]
             return n.infix(number(left), text, number(right), rank)
         case ast.IfExp(test, first, otherwise):
-            return n.cases(number(first), _condition(test), number(otherwise))
+            return n.cases(number(first), condition(test), number(otherwise))
         case ast.Compare() | ast.UnaryOp(ast.Not()):
-            return n.cases(n.literal(1), _condition(term), n.literal(0))
+            return n.cases(n.literal(1), condition(term), n.literal(0))
         case ast.Call(function, arguments) if not t.called(term):
             return n.applied(number(function), [number(a) for a in arguments])
         case ast.Call(_, arguments):
@@ -216,11 +231,14 @@ def number(term: Term) -> Math:
 def _known(function: str, arguments: Sequence[Term]) -> Math:
     match function, arguments:
         case (("sum" | "prod" | "min" | "max"), [ast.ListComp(item, loops)]):
-            return n.big(function, _ranges(loops), number(item))
+            return n.big(function, ranges(loops), number(item))
         case "value", [inner]:
             return number(inner)
         case "abs", [inner]:
             return n.fenced("|", number(inner), "|")
+        case "sqrt", [inner]:
+            inside = number(inner).whole()
+            return Math(f"sqrt({inside.text})", rf"\sqrt{{{inside.latex}}}")
         case "len", [inner]:
             return n.fenced("|", members(inner), "|")
         case (("floor" | "ceil"), [inner]):

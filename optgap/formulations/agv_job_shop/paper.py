@@ -76,7 +76,7 @@ def _due_dates(model: Model, net: Network) -> None:
 def _machine_sequences(model: Model, net: Network, terms: Terms) -> None:
     ordered = [key for o, p, k in net.conflicts for key in ((o, p, k), (p, o, k))]
     model.conflicts = pyo.Set(dimen=3, initialize=ordered, doc="two operations and a machine")
-    model.y = pyo.Var(model.conflicts, within=pyo.Binary, doc="1 if the first precedes the second")
+    model.y = pyo.Var(model.conflicts, within=pyo.Binary, doc="1 if the first operation is earlier")
 
     @model.Constraint(net.conflicts)
     def one_order(m: Model, o: int, p: int, k: int) -> Expression:
@@ -92,7 +92,7 @@ def _machine_sequences(model: Model, net: Network, terms: Terms) -> None:
 def _vehicle_sequences(model: Model, net: Network, terms: Terms) -> None:
     pairs = [(r, q) for r, q in permutations(model.trips, 2) if net.trips[r][0] != net.trips[q][0]]
     model.rivals = pyo.Set(dimen=2, initialize=pairs, doc="two trips of different jobs")
-    model.w = pyo.Var(model.rivals, within=pyo.Binary, doc="1 if the first precedes the second")
+    model.w = pyo.Var(model.rivals, within=pyo.Binary, doc="1 if the first trip is earlier")
 
     @model.Constraint([(r, q) for r, q in pairs if r < q])
     def one_trip_order(m: Model, r: int, q: int) -> Expression:
