@@ -12,7 +12,7 @@ from optgap.compare.rendering.latex import latex_text
 from optgap.compare.rendering.tables import Table, to_text
 from optgap.teaching.notation import Math, width
 
-_INDEX = re.compile(r"((?<![\w'(-])(?:[b-z]'?(?![\w)-])|a(?=[.,]| to b)))")
+_INDEX = re.compile(r"((?<![\w'(-])(?:[b-z]'?(?![\w)-])|a(?=[.,]|$| to b)))")
 """A letter on its own. An `a` is the article, unless its sentence cannot go on from one."""
 _POINTS_A_LINE, _POINTS_A_LETTER, _POINTS_BETWEEN, _WIDEST_RANGES = 453, 5.4, 12, 120
 

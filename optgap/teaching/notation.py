@@ -14,6 +14,7 @@ _SIGNS = {
     "<": r"\lt",
     ">": r"\gt",
     "*": r"\cdot",
+    ":": r"\,:\,",
     "in": r"\in",
     "not in": r"\notin",
     "and": r"\land",
