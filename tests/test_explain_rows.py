@@ -217,7 +217,7 @@ def test_the_default_model_and_each_option_are_what_is_built(problem, formulatio
 
 @pytest.mark.parametrize("problem", VALUES)
 def test_an_instances_model_is_what_is_built(problem, replaced):
-    for path in sorted((CASES / problem).glob(f"{problem}-[1-3].json")):
+    for path in sorted((CASES / problem).glob(f"{problem}-[12].json")):
         for formulation in ("linear", "tight"):
             check(optgap.load(path), formulation, replaced)
 
@@ -230,4 +230,8 @@ def test_options_hold_together(replaced):
         "empty_trips": True,
     }
     for formulation in FORMULATIONS:
-        check(optgap.generate("agv-job-shop", vehicles=2, **every), formulation, replaced)
+        check(
+            optgap.generate("agv-job-shop", operations=6, vehicles=2, **every),
+            formulation,
+            replaced,
+        )

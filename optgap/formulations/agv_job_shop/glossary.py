@@ -383,4 +383,4 @@ _OPTIONS = (
         extends="shortcuts",
     ),
 )
-GLOSSARY = Glossary(_INDICES, mathematics, {"vehicles": 2}, _OPTIONS)
+GLOSSARY = Glossary(_INDICES, mathematics, {"operations": 6, "vehicles": 2}, _OPTIONS)
