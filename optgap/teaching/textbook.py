@@ -132,10 +132,10 @@ def textbook_blocks(problem: Problem, formulation: str, instance: Instance | Non
         base = shown[option.extends]  # an option that changes nothing has no section to refer to
         own = page.option(option._replace(extends=base), models[base], models[option.name])
         shown[option.name] = option.name if own else base
-        idle += [] if own else [f"'{option.name}'"]
+        idle += [] if own else [f"{option.name}: {option.meaning}"]
         blocks += own
     if idle:
-        blocks += [Heading("Other options"), f"No formula changes under {_listed(idle, 'or')}."]
+        blocks += [Heading("Options that change no formula"), *idle]
     return blocks
 
 
@@ -290,5 +290,5 @@ def _upper(statement: str) -> t.Term:
     raise ValueError(f"no upper bound in {statement}")
 
 
-def _listed(names: Sequence[str], word: str = "and") -> str:
-    return f" {word} ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else names[0]
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else names[0]
