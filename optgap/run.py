@@ -66,6 +66,8 @@ class Run:
         self.unbounded = False
         self.source: str | None = None
         """Who answers for the bounds that are reported now."""
+        self.on_generation: Callable[[Any], None] | None = None
+        """Is shown the costs of each generation's feasible members, by searches that can."""
         self._claims: dict[str | None, dict[float, Floor]] = defaultdict(dict)
         self._refuted: set[str] = set()
         self._second = math.inf

@@ -13,7 +13,7 @@ from numba.core import event
 from pydantic import Field
 
 from optgap.clock import Clock
-from optgap.heuristics.jit import inline, scalars
+from optgap.heuristics.jit import Floats, inline, scalars
 from optgap.run import Run
 
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -35,7 +35,8 @@ _UNLIMITED = 2**62
 
 def new_progress() -> Progress:
     """The counters that a kernel shares with the driver. `best` is the least cost so far."""
-    return scalars(evaluations=0, pause_at=0, budget=_UNLIMITED, best=math.inf, finished=0)
+    counters = dict.fromkeys(("evaluations", "pause_at", "finished", "generations", "watched"), 0)
+    return scalars(**counters, budget=_UNLIMITED, best=math.inf)
 
 
 @inline
@@ -53,16 +54,26 @@ def spend(progress: Progress) -> bool:
     return True
 
 
+@inline
+def end_generation(progress: Progress) -> None:
+    """Count a generation, and end the slice if someone wants to see its members."""
+    progress.generations += 1
+    if progress.watched:
+        progress.pause_at = progress.evaluations
+
+
 def drive(
     run: Run,
     progress: Progress,
     advance: Callable[[], None],
     best_solution: Callable[[], Mapping[str, Any]],
+    population: Callable[[], Floats] | None = None,
 ) -> None:
     """Call `advance` until the budget is spent, reporting each new best with its stated cost.
 
     When checking would take more than a small share of the run, a new best waits, but no longer
-    than until the time has tripled: the trace must not go stale.
+    than until the time has tripled: the trace must not go stale. `population` gives the
+    costs of the generation that has just ended.
     """
 
     def publish(interim: bool) -> None:
@@ -71,16 +82,19 @@ def drive(
             stated = float(progress.best) if abs(progress.best) > _RESIDUE else None
             run.report(best_solution(), stated, interim=interim)
 
-    spent_before, published, stride, due = run.evaluations, math.inf, 1, 0.0
+    spent_before, published, stride, due = run.evaluations, run.upper, 1, 0.0
+    progress.watched = run.on_generation is not None
     if run.evaluation_limit is not None:
         progress.budget = run.evaluation_limit - spent_before
     with compilation_off(run.clock):
         while progress.evaluations < progress.budget and not progress.finished:
             progress.pause_at = min(progress.evaluations + stride, progress.budget)
-            began = run.clock.seconds()
+            began, generations = run.clock.seconds(), progress.generations
             advance()
             now = run.clock.seconds()
             run.evaluations = spent_before + int(progress.evaluations)
+            if run.on_generation and population and progress.generations > generations:
+                run.on_generation(population())
             affordable = run.clock.overheads["checking"] < 0.05 + _CHECKING_SHARE * now
             if progress.best < published and (affordable or now > due or run.stall.is_near):
                 published, due = float(progress.best), 0.5 + 3 * now

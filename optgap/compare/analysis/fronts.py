@@ -137,8 +137,11 @@ def _hypervolume(points: Points) -> float:
 
 
 def spacing(front: Points) -> float:
-    """Schott's measure: the standard deviation of the Manhattan distance to the nearest point."""
-    if len(front) < 2:
+    """Schott's measure: the standard deviation of the Manhattan distance to the nearest point.
+
+    Two points are each other's nearest, so it says nothing of a front of fewer than three.
+    """
+    if len(front) < 3:
         return math.nan
     distances = np.abs(front[:, None] - front[None]).sum(axis=2, dtype=float)
     np.fill_diagonal(distances, np.inf)

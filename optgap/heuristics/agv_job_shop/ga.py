@@ -21,11 +21,13 @@ from optgap.heuristics.driver import (
     Progress,
     Share,
     drive,
+    end_generation,
     new_progress,
     running,
     spend,
 )
 from optgap.heuristics.jit import Floats, Ints, copy, entry, floats, ints, kernel, scalars, sort_by
+from optgap.heuristics.restarts import restartable
 from optgap.heuristics.rng import Rng, below, other_than, seeded, uniform
 from optgap.problems.agv_job_shop.model import JobShop
 from optgap.problems.parameters import refuses
@@ -55,6 +57,7 @@ class Herd(NamedTuple):
 
 
 @refuses(lambda p: p.elite + p.crossover > 1 + 1e-9, "elite and crossover add up to more than 1")
+@restartable
 def ga(
     instance: JobShop,
     run: Run,
@@ -90,6 +93,7 @@ def ga(
         progress,
         lambda: _evolve(shop, coding, herd, settings, progress, rng),
         lambda: to_solution(instance, shop, herd.best),
+        lambda: herd.cost[1 - herd.at.generation % 2],
     )
 
 
@@ -119,6 +123,7 @@ def _evolve(
         if at.member == len(herd.ranking):
             progress.finished = 0 < settings.generations <= at.generation
             _next_generation(herd, settings.elites)
+            end_generation(progress)
 
 
 @kernel

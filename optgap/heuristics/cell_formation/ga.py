@@ -24,6 +24,7 @@ from optgap.heuristics.driver import (
     Population,
     Progress,
     drive,
+    end_generation,
     new_progress,
     running,
     spend,
@@ -40,6 +41,7 @@ from optgap.heuristics.jit import (
     kernel,
     scalars,
 )
+from optgap.heuristics.restarts import restartable
 from optgap.heuristics.rng import Rng, below, seeded, uniform
 from optgap.problems.cell_formation.arrays import Works, to_works
 from optgap.problems.cell_formation.model import Factory
@@ -69,6 +71,7 @@ class Herd(NamedTuple):
     at: Any
 
 
+@restartable
 def ga(
     instance: Factory,
     run: Run,
@@ -110,7 +113,13 @@ def ga(
         progress,
         lambda: _evolve(works, herd, progress, rng),
         lambda: as_solution(works, herd.best),
+        lambda: _feasible_costs(herd),
     )
+
+
+def _feasible_costs(herd: Herd) -> Floats:
+    costs = herd.cost[1 - herd.at.generation % 2]
+    return costs[costs < herd.penalty]
 
 
 @inline
@@ -145,6 +154,7 @@ def _evolve(works: Works, herd: Herd, progress: Progress, rng: Rng) -> None:
             at.member += 1
         if at.member == size or at.attempts == _ATTEMPTS * size:
             progress.finished = _next_generation(herd, rng)
+            end_generation(progress)
 
 
 @inline

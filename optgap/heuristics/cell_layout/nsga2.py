@@ -30,6 +30,7 @@ from optgap.heuristics.driver import (
 )
 from optgap.heuristics.jit import Floats, Ints, copy, entry, floats, inline, kernel, scalars
 from optgap.heuristics.ranking import Ranking, dominates, new_ranking, rank_and_crowd
+from optgap.heuristics.restarts import restartable
 from optgap.heuristics.rng import Rng, below, seeded, uniform
 from optgap.problems.cell_layout.arrays import Hall, to_hall, to_solution
 from optgap.problems.cell_layout.model import Floorplan
@@ -56,6 +57,7 @@ class Herd(NamedTuple):
 
 
 @refuses(lambda p: p.crossover + p.mutation == 0, "crossover and mutation cannot both be 0")
+@restartable
 def nsga2(
     instance: Floorplan,
     run: Run,
@@ -71,6 +73,7 @@ def nsga2(
 
 @refuses(lambda p: p.crossover + p.mutation < 1, "crossover and mutation must add up to at least 1")
 @refuses(lambda p: p.cooling == 0, "cooling must be above 0")
+@restartable
 def nsga2_sa(
     instance: Floorplan,
     run: Run,

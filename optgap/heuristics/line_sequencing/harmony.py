@@ -1,7 +1,8 @@
 """The harmony searches of Fattahi, Askari and Askari (2017), equations 16-20.
 
 The paper names no encoding. Here a harmony is a random key per unit, and sorting the keys gives
-the sequence. An iteration improvises one harmony.
+the sequence. An iteration improvises one harmony. The keys run from 0 to `key_range`, by default
+the number of units: the paper tries bandwidths of 3 and 4, which would be blind draws on 0 to 1.
 """
 
 from typing import Annotated, NamedTuple
@@ -22,15 +23,19 @@ from optgap.heuristics.driver import (
 from optgap.heuristics.harmonies import improvise
 from optgap.heuristics.jit import Floats, Ints, copy, entry, floats, inline, ints, sort_by
 from optgap.heuristics.line_sequencing.belt import Belt, flatten, total_cost
+from optgap.heuristics.restarts import restartable
 from optgap.heuristics.rng import Rng, seeded, uniform
 from optgap.problems.line_sequencing.model import Line
 from optgap.run import Run
 
 Bandwidth = Annotated[float, Field(gt=0, le=10)]
+KeyRange = Annotated[float, Field(gt=0, le=1e6)]
+Pitch = Annotated[float, Field(ge=0, le=10)]
+"""From 1 on, the pitch is always adjusted. The paper's table 2 tries 2."""
 
 
 class Settings(NamedTuple):
-    """The parameters. The pitch rate and the bandwidth go from their first value to their last."""
+    """The pitch rate and the bandwidth, a share of the range, go from a first value to a last."""
 
     iterations: int
     consideration: float
@@ -52,6 +57,7 @@ class Memory(NamedTuple):
     best: Ints
 
 
+@restartable
 def ihs(
     instance: Line,
     run: Run,
@@ -60,15 +66,18 @@ def ihs(
     iterations: Rounds = 100,
     consideration: Share = 0.85,
     pitch_min: Share = 0.2,
-    pitch_max: Share = 0.99,
+    pitch_max: Pitch = 0.99,
     bandwidth_max: Bandwidth = 0.9,
     bandwidth_min: Bandwidth = 0.45,
+    key_range: KeyRange | None = None,
 ) -> None:
     """The pitch rate rises linearly (19), and the bandwidth falls exponentially (20)."""
-    rates = pitch_min, pitch_max, bandwidth_max, bandwidth_min
+    span = key_range or instance.units
+    rates = pitch_min, pitch_max, bandwidth_max / span, bandwidth_min / span
     _search(instance, run, memory, Settings(iterations, consideration, *rates))
 
 
+@restartable
 def hs(
     instance: Line,
     run: Run,
@@ -78,9 +87,11 @@ def hs(
     consideration: Share = 0.85,
     pitch: Share = 0.595,
     bandwidth: Bandwidth = 0.675,
+    key_range: KeyRange | None = None,
 ) -> None:
     """Both are fixed, by default at the middle of the ranges of `ihs`."""
-    rates = pitch, pitch, bandwidth, bandwidth
+    share = bandwidth / (key_range or instance.units)
+    rates = pitch, pitch, share, share
     _search(instance, run, memory, Settings(iterations, consideration, *rates))
 
 

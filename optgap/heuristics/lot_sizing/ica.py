@@ -3,7 +3,7 @@
 The paper's beta has no role, since assimilation is a crossover, and so is no parameter here.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from optgap.heuristics.driver import (
     Iterations,
@@ -26,6 +26,7 @@ from optgap.heuristics.lot_sizing.members import (
 )
 from optgap.heuristics.lot_sizing.plans import Shop, flatten, to_solution
 from optgap.heuristics.orders import position_of, two_points
+from optgap.heuristics.restarts import restartable
 from optgap.heuristics.rng import Rng, below, seeded, uniform
 from optgap.problems.lot_sizing.model import Plant
 from optgap.problems.parameters import refuses
@@ -37,10 +38,12 @@ class Settings(NamedTuple):
 
     iterations: int
     revolution: float
+    every_lot: bool
     at: Any
 
 
 @refuses(lambda p: p.empires >= p.countries, "there must be more countries than empires")
+@restartable
 def ica(
     instance: Plant,
     run: Run,
@@ -50,12 +53,18 @@ def ica(
     iterations: Iterations = 50,
     revolution: Share = 0.2,
     colony_weight: Share = 0.1,
+    revolt: Literal["every-lot", "one-lot"] = "every-lot",
 ) -> None:
-    """It also stops when one empire is left. The paper gives no `colony_weight`, the xi of (18)."""
+    """When one empire is left it stops, or with `iterations=0` founds new ones.
+
+    The paper gives no `colony_weight`, the xi of (18). Its revolution changes the lot matrix, and
+    `revolt` says whether that means every lot or one.
+    """
     shop = flatten(instance)
     members = new_members(shop, countries)
     world = new_world(countries, empires, colony_weight)
-    settings = Settings(iterations, revolution, scalars(iteration=0, country=0))
+    at = scalars(iteration=0, country=0)
+    settings = Settings(iterations, revolution, revolt == "every-lot", at)
     progress, rng = new_progress(), seeded(run.seed)
     drive(
         run,
@@ -78,15 +87,14 @@ def _compete(
             else:
                 _assimilate(shop, members, i, ruler, rng)
                 if uniform(rng) < settings.revolution:
-                    _revolt(shop, members, i, rng)
+                    _revolt(shop, members, i, settings.every_lot, rng)
             evaluate(shop, members, i, progress)
         at.country = (i + 1) % len(members.cost)
         if at.country == 0:
             if at.iteration == 0:
                 found_empires(world, members.cost, rng)
-            else:
-                left = contest(world, members.cost, rng)
-                progress.finished = left == 1 or 0 < settings.iterations <= at.iteration
+            elif contest(world, members.cost, rng) == 1 or at.iteration == settings.iterations:
+                progress.finished, at.iteration = settings.iterations > 0, -1
             at.iteration += 1
 
 
@@ -106,8 +114,11 @@ def _assimilate(shop: Shop, members: Members, colony: int, ruler: int, rng: Rng)
 
 
 @inline
-def _revolt(shop: Shop, members: Members, i: int, rng: Rng) -> None:
-    t, j = below(rng, shop.periods), below(rng, shop.products)
-    change = (2 * uniform(rng) - 1) * shop.demand[t, j]
-    members.lots[i, t, j] = max(0.0, members.lots[i, t, j] + change)
-    move_order(members.order[i, t], rng)
+def _revolt(shop: Shop, members: Members, i: int, every_lot: bool, rng: Rng) -> None:
+    period, product = below(rng, shop.periods), below(rng, shop.products)
+    first = 0 if every_lot else period * shop.products + product
+    for cell in range(first, shop.periods * shop.products if every_lot else first + 1):
+        t, j = divmod(cell, shop.products)
+        change = (2 * uniform(rng) - 1) * shop.demand[t, j]
+        members.lots[i, t, j] = max(0.0, members.lots[i, t, j] + change)
+    move_order(members.order[i, period], rng)

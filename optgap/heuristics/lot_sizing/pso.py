@@ -23,6 +23,7 @@ from optgap.heuristics.lot_sizing.members import (
     randomise,
 )
 from optgap.heuristics.lot_sizing.plans import Shop, flatten, to_solution
+from optgap.heuristics.restarts import restartable
 from optgap.heuristics.rng import Rng, below, seeded, uniform
 from optgap.problems.lot_sizing.model import Plant
 from optgap.run import Run
@@ -44,6 +45,7 @@ class Swarm(NamedTuple):
     key: Floats
 
 
+@restartable
 def pso(
     instance: Plant,
     run: Run,
