@@ -92,6 +92,7 @@ def drive(
             began, generations = run.clock.seconds(), progress.generations
             advance()
             now = run.clock.seconds()
+            stride = min(stride, int(progress.evaluations))  # a slice may have ended early
             run.evaluations = spent_before + int(progress.evaluations)
             if run.on_generation and population and progress.generations > generations:
                 run.on_generation(population())

@@ -108,6 +108,17 @@ def mutate(hall: Hall, decoded: Decoded, genes: Floats, rng: Rng) -> None:
 
 
 @kernel
+def decisions(hall: Hall, decoded: Decoded, genes: Floats, place: Ints, option: Ints) -> None:
+    """Fill in each period's places of the machines and options of the operations."""
+    for p in range(hall.periods):
+        for i in range(hall.machines):
+            place[p, i] = min(int(genes[p * hall.machines + i] * hall.slots), len(hall.haul) - 1)
+        for step in range(decoded.steps):
+            chosen = int(genes[decoded.split + p * decoded.steps + step])
+            option[p, step] = hall.first_option[step] + chosen
+
+
+@kernel
 def evaluate(hall: Hall, decoded: Decoded, genes: Floats) -> tuple[float, float]:
     """Decode the genes, and return the cost and the variance with their penalties."""
     tariff, collisions = decoded.tariff, 0

@@ -2,17 +2,22 @@
 
 The digits of the paper's table 2 are ambiguous in our copy: the defaults are a reading of it. The
 rates are shares of the population that are bred by crossover and by mutation in each generation.
+The paper keeps a run's best solutions: `front` says whether of all that it met, or of the last
+generation.
 """
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from optgap.front import nondominated
+from optgap.heuristics.cell_layout.archive import Archive, insert, is_new, new_archive
 from optgap.heuristics.cell_layout.genes import (
     Decoded,
     cross,
+    decisions,
     evaluate,
     mutate,
     new_decoded,
@@ -28,7 +33,7 @@ from optgap.heuristics.driver import (
     running,
     spend,
 )
-from optgap.heuristics.jit import Floats, Ints, copy, entry, floats, inline, kernel, scalars
+from optgap.heuristics.jit import Floats, Ints, copy, entry, floats, inline, ints, kernel, scalars
 from optgap.heuristics.ranking import Ranking, dominates, new_ranking, rank_and_crowd
 from optgap.heuristics.restarts import restartable
 from optgap.heuristics.rng import Rng, below, seeded, uniform
@@ -37,7 +42,10 @@ from optgap.problems.cell_layout.model import Floorplan
 from optgap.problems.parameters import refuses
 from optgap.run import Run
 
+Front = Literal["archive", "last"]
+
 _FIRST_ACCEPTANCE = 0.95
+_ARCHIVE = 500
 
 
 class Herd(NamedTuple):
@@ -53,6 +61,9 @@ class Herd(NamedTuple):
     rows: Ints
     ranking: Ranking
     best: Floats
+    archive: Archive
+    place: Ints
+    option: Ints
     at: Any
 
 
@@ -66,9 +77,10 @@ def nsga2(
     iterations: Iterations = 250,
     crossover: Share = 0.9,
     mutation: Share = 0.25,
+    front: Front = "archive",
 ) -> None:
     """Parents and children survive together by rank and crowding."""
-    _evolve_front(instance, run, population, iterations, crossover, mutation, 0.0)
+    _evolve_front(instance, run, population, iterations, crossover, mutation, 0.0, front)
 
 
 @refuses(lambda p: p.crossover + p.mutation < 1, "crossover and mutation must add up to at least 1")
@@ -83,9 +95,10 @@ def nsga2_sa(
     crossover: Share = 0.85,
     mutation: Share = 0.25,
     cooling: Share = 0.9,
+    front: Front = "archive",
 ) -> None:
     """Parents and children are sorted apart, and compared member by member as in annealing."""
-    _evolve_front(instance, run, population, iterations, crossover, mutation, cooling)
+    _evolve_front(instance, run, population, iterations, crossover, mutation, cooling, front)
 
 
 def _evolve_front(
@@ -96,6 +109,7 @@ def _evolve_front(
     crossover: float,
     mutation: float,
     cooling: float,
+    front: Front,
 ) -> None:
     hall, progress, rng = to_hall(plan), new_progress(), seeded(run.seed)
     decoded, crossovers = new_decoded(hall), math.ceil(crossover * size - 1e-9)
@@ -103,14 +117,26 @@ def _evolve_front(
     length = decoded.split + hall.periods * decoded.steps
     members = floats(total, length), floats(total, 2, fill=np.inf), np.arange(total)
     at = scalars(generation=0, member=0, temperature=0.0, cost_span=1.0, variance_span=1.0)
-    herd = Herd(
-        size, crossovers, iterations, cooling, *members, new_ranking(total), floats(length), at
-    )
+    archive, ranking = new_archive(hall, _ARCHIVE), new_ranking(total)
+    scratch = ints(hall.periods, hall.machines), ints(hall.periods, decoded.steps)
+    rules = size, crossovers, iterations, cooling
+    herd = Herd(*rules, *members, ranking, floats(length), archive, *scratch, at)
 
     def solution(genes: Floats) -> dict[str, Any]:
-        place = np.minimum(genes[: decoded.split] * hall.slots, len(hall.haul) - 1).astype(int)
-        option = genes[decoded.split :].astype(int).reshape(hall.periods, -1)
-        return to_solution(hall, place.reshape(hall.periods, -1), option + hall.first_option[:-1])
+        decisions(hall, decoded, genes, herd.place, herd.option)
+        return to_solution(hall, herd.place, herd.option)
+
+    def points() -> Iterator[tuple[dict[str, Any], float]]:
+        if front == "archive":
+            for i in archive.slot[: archive.now["size"]]:
+                yield to_solution(hall, archive.place[i], archive.option[i]), archive.cost[i]
+            return
+        alive = herd.rows[: max(at.member, size * (at.generation > 0))]
+        feasible = {
+            tuple(herd.scores[r]): r for r in alive if herd.scores[r, 0] < decoded.cost_penalty
+        }
+        for point in nondominated(feasible):
+            yield solution(herd.genes[feasible[point]]), point[0]
 
     try:
         drive(
@@ -120,13 +146,9 @@ def _evolve_front(
             lambda: solution(herd.best),
         )
     finally:
-        alive = herd.rows[: max(at.member, size * (at.generation > 0))]
-        feasible = {
-            tuple(herd.scores[r]): r for r in alive if herd.scores[r, 0] < decoded.cost_penalty
-        }
         with run.clock.stopped("checking"):
-            for point in nondominated(feasible) if run.wants_front else ():
-                run.report(solution(herd.genes[feasible[point]]), point[0])
+            for layout, cost in points() if run.wants_front else ():
+                run.report(layout, float(cost))
 
 
 @entry
@@ -143,9 +165,13 @@ def _evolve(hall: Hall, decoded: Decoded, herd: Herd, progress: Progress, rng: R
         else:
             copy(herd.genes[_tournament(herd, rng)], child)
             mutate(hall, decoded, child, rng)
-        herd.scores[row, 0], herd.scores[row, 1] = evaluate(hall, decoded, child)
-        if herd.scores[row, 0] < min(progress.best, decoded.cost_penalty):
-            progress.best = herd.scores[row, 0]
+        cost, variance = evaluate(hall, decoded, child)
+        herd.scores[row, 0], herd.scores[row, 1] = cost, variance
+        if cost < decoded.cost_penalty and is_new(herd.archive, cost, variance):
+            decisions(hall, decoded, child, herd.place, herd.option)
+            insert(herd.archive, cost, variance, herd.place, herd.option)
+        if cost < min(progress.best, decoded.cost_penalty):
+            progress.best = cost
             copy(child, herd.best)
         at.member += 1
         if at.member == (len(herd.rows) if at.generation else herd.size):
