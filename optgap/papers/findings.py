@@ -4,15 +4,22 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from optgap.compare.analysis.statistics import LEVEL, MIN_INSTANCES, holm, signed_rank
 from optgap.compare.rendering.document import Block
 
 REPRODUCED, IMPROVED, CONTRADICTED = "reproduced", "improved", "contradicted by a bound"
 NOT_COMPARABLE, NOT_REPRODUCED = "not comparable", "not reproduced"
+AS_PUBLISHED, EQUAL_BUDGETS = "as published", "equal evaluations"
+_CLAIM_COLUMNS = (
+    *("claim", "verdict", "wins", "ties", "losses", "effect", "p"),
+    *("test", "reading", "undefined", "evaluations", "rival_evaluations"),
+)
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,8 @@ class Row:
     same_data: bool = True
     ceiling: float = math.inf
     """A value that no solution exceeds."""
+    note: str = ""
+    """Where we depart from the paper in a way that bears on this figure."""
 
     @property
     def verdict(self) -> str:
@@ -51,6 +60,21 @@ class Claim:
 
     statement: str
     leads: Sequence[float]
+    """NaN where the measure has no meaning."""
+    test: str = AS_PUBLISHED
+    reading: str = ""
+    """Of a paper that can be read two ways. A claim's first reading is the default."""
+    evaluations: float = math.nan
+    """What a run of the claimed winner really spent, on average."""
+    rival_evaluations: float = math.nan
+
+
+class Plot(NamedTuple):
+    """A figure for the report, and the name of its files."""
+
+    figure: Figure
+    name: str
+    caption: str
 
 
 @dataclass(frozen=True)
@@ -59,23 +83,37 @@ class Findings:
 
     rows: Sequence[Row]
     claims: Sequence[Claim] = ()
-    remarks: Sequence[Block] = field(default_factory=list)
+    departures: Sequence[str] = ()
+    """Those that bear on the claims."""
+    remarks: Sequence[Block | Plot] = field(default_factory=list)
 
 
 def judge_claims(claims: Sequence[Claim]) -> pd.DataFrame:
-    """Wilcoxon's test of each claim, with Holm's correction over all of them."""
-    leads = [np.round([x for x in claim.leads if not math.isnan(x)], 12) for claim in claims]
-    tests = [signed_rank(lead) for lead in leads]
+    """Wilcoxon's test of each claim, with Holm's correction over those tested in the same way."""
     rows = []
-    for claim, lead, (_, effect), p in zip(
-        claims, leads, tests, holm([p for p, _ in tests]), strict=True
-    ):
-        verdict = "undecided" if p >= LEVEL else "supported" if effect > 0 else "opposed"
-        if len(lead) < MIN_INSTANCES:
-            verdict, p = "too few instances", math.nan
+    for claim in claims:
+        lead = np.round([x for x in claim.leads if not math.isnan(x)], 12)
         tally = (lead > 0).sum(), (lead == 0).sum(), (lead < 0).sum()
-        rows.append((claim.statement, verdict, *tally, effect, p))
-    return pd.DataFrame(rows, columns=["claim", "verdict", "wins", "ties", "losses", "effect", "p"])
+        about = claim.test, claim.reading, len(claim.leads) - len(lead)
+        spent = claim.evaluations, claim.rival_evaluations
+        rows.append((claim.statement, "", *tally, *signed_rank(lead)[::-1], *about, *spent))
+    table = pd.DataFrame(rows, columns=_CLAIM_COLUMNS)
+    same_claim = [table["claim"], table["test"]]
+    enough = table["wins"] + table["ties"] + table["losses"] >= MIN_INSTANCES
+    table["p"] = pd.Series([_corrected(table, row) for row in table.index]).where(enough)
+    table["verdict"] = np.select(
+        [~enough, table["p"] >= LEVEL, table["effect"] > 0],
+        ["too few instances", "undecided", "supported"],
+        "opposed",
+    )
+    table["depends_on_reading"] = table["verdict"].groupby(same_claim).transform("nunique") > 1
+    return table
+
+
+def _corrected(table: pd.DataFrame, row: int) -> float:
+    """A claim's p-value among the other claims of that test, each in its default reading."""
+    alike = (table["test"] == table.at[row, "test"]) & (table["claim"] != table.at[row, "claim"])
+    return float(holm([table.at[row, "p"], *table[alike].drop_duplicates("claim")["p"]])[0])
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -92,5 +130,9 @@ class Reproduction:
             counts = self.figures.loc[self.figures["paper"] == paper, "verdict"].value_counts()
             lines.append(f"{paper}: {', '.join(f'{n} {said}' for said, n in counts.items())}")
             claims = self.claims[self.claims["paper"] == paper]
-            lines += [f"  {row.claim}: {row.verdict}" for row in claims.itertuples()]
+            for claim, tests in claims.groupby("claim", sort=False):
+                usual = tests.drop_duplicates("test").itertuples()
+                said = "; ".join(f"{row.verdict} ({row.test})" for row in usual)
+                caveat = "; depends on the reading" * bool(tests["depends_on_reading"].any())
+                lines.append(f"  {claim}: {said}{caveat}")
         return "\n".join([*lines, f"Report: {self.report}"])

@@ -1,18 +1,24 @@
 """The runs behind a reproduction, at a quick effort or at the papers'."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
 
 from optgap.api.single import solve
 from optgap.errors import MethodError
-from optgap.papers.findings import Claim, Row
+from optgap.papers.findings import Row
 from optgap.problems.base import Instance
+from optgap.registry import get_problem
+from optgap.run import Run
+from optgap.runner.methods import parse_method
 from optgap.runner.result import Result
 
 Item = TypeVar("Item")
+
+_NO_BUDGET = 10**12
 
 
 @dataclass(frozen=True)
@@ -37,49 +43,61 @@ class Lab:
 
     def exact(self, instance: Instance, patient: bool = False) -> Result:
         """Our best value and bound. `patient` is for the papers' own data."""
-        seconds = 60 if self.full else 10 if patient else 1
+        seconds = 20 if self.full else 10 if patient else 1
         return _sound(solve(instance, "exact", time_limit=seconds))
 
-    def runs(self, instance: Instance, method: str, evaluations: int | None = None) -> list[Result]:
-        """A paper's method: to a budget, or else to its own stopping rule."""
-        budget = evaluations or 10**12
-        return [_sound(solve(instance, method, evaluations=budget, seed=s)) for s in self.seeds]
+    def rerun(self, instance: Instance, method: str) -> Result:
+        """The best of a paper's method over the seeds."""
+        runs = [run(instance, method, seed) for seed in self.seeds]
+        return min(runs, key=lambda r: math.inf if r.objective is None else r.objective)
 
     def row(self, item: str, published: float, instance: Instance, method: str, **more: Any) -> Row:
         """A published value, the best of its method's reruns, and our bracket."""
         ours = self.exact(instance, patient=more.get("same_data", True))
-        return self.beside(ours, item, published, instance, method, **more)
+        return beside(item, published, self.rerun(instance, method), ours, **more)
 
-    def beside(
-        self,
-        ours: Result,
-        item: str,
-        published: float,
-        instance: Instance,
-        method: str,
-        **more: Any,
-    ) -> Row:
-        """`row`, given the run of `exact`."""
-        found = [run.objective for run in self.runs(instance, method) if run.objective is not None]
-        rerun = min(found, default=math.nan)
-        best = rerun if ours.objective is None else min([*found, ours.objective])
-        bound = math.nan if ours.lower_bound is None else ours.lower_bound
-        return Row(item, published, rerun, best, bound, **more)
 
-    def duel(
-        self, statement: str, make: Callable[[int], Instance], winner: str, loser: str, budget: int
-    ) -> Claim:
-        """Two methods with equal evaluations, by their mean costs over the seeds."""
+def beside(item: str, published: float, rerun: Result, ours: Result, **more: Any) -> Row:
+    """A published value, a rerun of its method, and a run of `exact`."""
+    best = float(np.fmin(cost(rerun), cost(ours)))
+    bound = math.nan if ours.lower_bound is None else ours.lower_bound
+    return Row(item, published, cost(rerun), best, bound, **more)
 
-        def lead(instance: Instance) -> float:
-            ours, theirs = (
-                fmean(math.nan if r.objective is None else r.objective for r in runs)
-                for runs in (self.runs(instance, method, budget) for method in (winner, loser))
-            )
-            return (theirs - ours) / max(abs(theirs), abs(ours), 1.0)
 
-        leads = [lead(make(seed)) for seed in self.samples]
-        return Claim(f"{statement}, at {budget:,} evaluations", leads)
+def cost(result: Result) -> float:
+    """NaN without a solution."""
+    return math.nan if result.objective is None else result.objective
+
+
+def run(instance: Instance, method: str, seed: int, budget: int | None = None) -> Result:
+    """A paper's method: to its own stopping rule, or to a budget if that comes first."""
+    return _sound(solve(instance, method, evaluations=budget or _NO_BUDGET, seed=seed))
+
+
+class History(NamedTuple):
+    """A genetic algorithm's run: the costs of each generation's feasible members."""
+
+    evaluations: int
+    best: list[float]
+    """So far, from the first, random generation on."""
+    mean: list[float]
+    deviation: list[float]
+
+
+def history(instance: Instance, method: str, seed: int, budget: int | None = None) -> History:
+    """Like `run`, but generation by generation."""
+    best, mean, deviation = [], [], []
+
+    def record(costs: Any) -> None:
+        costs = costs if len(costs) else np.array([math.nan])
+        best.append(costs.min())
+        mean.append(costs.mean())
+        deviation.append(costs.std())
+
+    watched = Run(instance, seed, None, budget, lambda _: None)
+    watched.on_generation = record
+    parse_method(get_problem(instance.problem), method).load()(instance, watched)
+    return History(watched.evaluations, np.fmin.accumulate(best).tolist(), mean, deviation)
 
 
 def _sound(result: Result) -> Result:

@@ -30,15 +30,16 @@ def paper_lower(shop: JobShop, _: Run) -> Estimate:
         for job in shop.jobs
         for first, second in pairwise(job)
     )
-    return Estimate(_paper_formula(shop, min), valid=not (shop.travel and can_stay))
+    return Estimate(paper_formula(shop, min), valid=not (shop.travel and can_stay))
 
 
 def paper_upper(shop: JobShop, _: Run) -> Estimate:
     """Equations 25-28. They ignore all waiting, so are no bound."""
-    return Estimate(_paper_formula(shop, max), "upper", valid=False)
+    return Estimate(paper_formula(shop, max), "upper", valid=False)
 
 
-def _paper_formula(shop: JobShop, pick: Callable[[Iterable[float]], float]) -> float:
+def paper_formula(shop: JobShop, pick: Callable[[Iterable[float]], float]) -> float:
+    """The longest job, with the `min` or the `max` of each choice of machine and of all drives."""
     rows = enumerate(shop.travel or ())
     trip = pick([time for a, row in rows for b, time in enumerate(row) if a != b] or [0.0])
     extra_moves = shop.start_at_depot + shop.return_to_depot - 1
