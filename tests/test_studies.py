@@ -176,3 +176,10 @@ def test_a_killed_study_leaves_no_worker_and_resumes_to_the_same_results(tmp_pat
     assert finished.items() <= stamps(folder).items()
     run_cli(*study, tmp_path / "whole", "--workers", 1)
     pd.testing.assert_frame_equal(outcome(folder), outcome(tmp_path / "whole"))
+
+
+def test_a_study_file_labels_a_method_without_its_spaces(tmp_path):
+    file = tmp_path / "study.toml"
+    file.write_text('instances = ["fattahi-1"]\nmethods = ["ihs[memory=5, iterations=9]"]\n')
+    study = optgap.compare(file, out=tmp_path / "out", seeds=1, evaluations=20, bound_time=0)
+    assert set(study.runs["method"]) == {"ihs[memory=5,iterations=9]"}

@@ -21,6 +21,7 @@ from optgap.errors import InputError, suggest
 from optgap.problems.base import Instance, Record
 from optgap.problems.fields import Amount, Positive, Whole
 from optgap.problems.validation import validate
+from optgap.runner.methods import with_parameters
 from optgap.users.plugins import register_file
 
 _MAX_BYTES = 4 * 2**20
@@ -66,7 +67,8 @@ def read_study(path: Path, changes: Mapping[str, Any]) -> Design:
         entrants: list[Entrant] = []
         for i, item in enumerate(file.methods):
             place = f"methods[{i}]"
-            entrants += read_entrants(item, (i.problem for i in instances), base)
+            read = read_entrants(item, (i.problem for i in instances), base)
+            entrants += [e._replace(written=with_parameters(str(e.written), {})) for e in read]
         place = "seeds"
         seeds = seed_list(file.seeds)
         place = "time_limit"
