@@ -10,7 +10,7 @@ import pytest
 from support import case, close
 
 import optgap
-from optgap.compare.analysis.fronts import INDICATORS, bound_set, measure
+from optgap.compare.analysis.fronts import INDICATORS, bound_set, measure, spacing
 from optgap.front import Floor, first_opening, is_proven, nondominated
 from optgap.heuristics.jit import entry
 from optgap.heuristics.ranking import new_ranking, rank_and_crowd
@@ -52,6 +52,10 @@ def test_indicators_worked_out_by_hand():
             "origin_distance": math.sqrt(100 + 61 + 101) / 3,
         }
     )
+
+
+def test_spacing_is_undefined_for_two_points():
+    assert math.isnan(spacing(np.array([[0.0, 10], [4, 4]])))
 
 
 def test_nondominated_sorting_agrees_with_moocore():

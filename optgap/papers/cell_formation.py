@@ -7,7 +7,7 @@ from optgap.compare.analysis.metrics import gap
 from optgap.compare.rendering import wording
 from optgap.compare.rendering.tables import BLANK, Table
 from optgap.papers.charts import Panel, chart
-from optgap.papers.contests import Contest, Measure, mean_of
+from optgap.papers.contests import REPEATS, Contest, Measure, mean_of
 from optgap.papers.findings import AS_PUBLISHED, Claim, Findings, Plot, Row
 from optgap.papers.lab import Lab, beside, history
 
@@ -112,7 +112,7 @@ def _populations(lab: Lab) -> tuple[list[Claim], Plot]:
     ]
     sizes = 200, 100
     methods = [f"ga[population={n},generations={_GENERATIONS},{_UNSTOPPED}]" for n in sizes]
-    contest = Contest(factories, methods, len(lab.seeds), {"generations": 0}, history)
+    contest = Contest(factories, methods, REPEATS, {"generations": 0}, history)
 
     def last(name: str) -> Measure:
         return lambda heat: [getattr(done, name)[-1] for done in heat]
@@ -136,5 +136,5 @@ def _populations(lab: Lab) -> tuple[list[Claim], Plot]:
         Panel(f"Figure {number}: {_STATISTICS[name]}", "generation", lines(name))
         for number, name in ((6, "best"), (7, "deviation"), (8, "mean"))
     ]
-    caption = f"The feasible members' costs on one factory; the mean of {len(lab.seeds)} seeds."
+    caption = f"The feasible members' costs on one factory; the mean of {REPEATS} seeds."
     return claims, Plot(chart(panels), "populations", caption)

@@ -10,6 +10,9 @@ from optgap.papers.findings import AS_PUBLISHED, EQUAL_BUDGETS, Claim
 from optgap.problems.base import Instance
 from optgap.runner.methods import with_parameters
 
+REPEATS = 5
+"""The seeds on each instance, where runs are quick."""
+
 Heat = Sequence[Any]
 """One run of each method, on one instance with one seed."""
 Measure = Callable[[Heat], Sequence[float]]

@@ -11,7 +11,7 @@ from optgap.compare.rendering.document import Block
 from optgap.compare.rendering.tables import Table
 from optgap.compare.tuning.designs import settings_of
 from optgap.papers.charts import Panel, chart
-from optgap.papers.contests import Contest, costs, mean_of
+from optgap.papers.contests import REPEATS, Contest, costs, mean_of
 from optgap.papers.designs import effects
 from optgap.papers.findings import Findings, Plot, Row
 from optgap.papers.lab import Lab, cost, run
@@ -61,7 +61,7 @@ def findings(lab: Lab) -> Findings:
     claims = []
     for reading, keys in _KEYS.items():
         methods = [with_parameters(name, keys) for name in ("ihs", "hs")]
-        contest = Contest(lines, methods, len(lab.seeds), {"restart": True})
+        contest = Contest(lines, methods, REPEATS, {"restart": True})
         claims += contest.claims("Improved harmony search beats the plain one", costs, reading)
     return Findings(
         rows,

@@ -7,7 +7,7 @@ from optgap.compare.rendering import wording
 from optgap.compare.rendering.tables import Table
 from optgap.compare.running.study_file import scale
 from optgap.papers.charts import Panel, chart
-from optgap.papers.contests import Contest, costs, seconds
+from optgap.papers.contests import REPEATS, Contest, costs, seconds
 from optgap.papers.findings import Claim, Findings, Plot, Row
 from optgap.papers.lab import Lab, beside
 from optgap.problems.base import Instance
@@ -107,7 +107,7 @@ def _claims(lab: Lab) -> list[Claim]:
     for kind, words in (("paper", "the paper's ranges"), ("balanced", "balanced plants")):
         plants = [_plant(sizes[seed % len(sizes)], seed, kind) for seed in lab.samples]
         for reading, ica in _REVOLTS.items():
-            contest = Contest(plants, (ica, "pso"), len(lab.seeds), {"iterations": 0})
+            contest = Contest(plants, (ica, "pso"), REPEATS, {"iterations": 0})
             claims += contest.claims(f"ICA beats PSO on {words}", costs, reading)
             if kind == "paper":
                 claims += contest.claims("ICA takes less time than PSO", seconds, reading)

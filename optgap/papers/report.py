@@ -30,7 +30,7 @@ _HOW_TO_READ = (
     "Each claim is tested on random instances, first as its authors made it, and then with equal "
     "evaluations for all; the tables give the evaluations that a run really spent. The test is "
     "Wilcoxon's, with Holm's correction over a paper's claims. Where a paper can be read two ways, "
-    "the first reading is the one that serves its authors best. "
+    "the first reading is the one under which its own method does best. "
     "'Undecided' does not refute a claim. Our copies of the papers have "
     "damaged digits and our implementations are a reading of their text, so a difference need not "
     "be the authors' error.",
