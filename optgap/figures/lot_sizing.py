@@ -20,7 +20,7 @@ def plan_and_schedules(plant: Plant, plan: LotPlan) -> Figure:
     """Each product keeps its colour throughout. A tick in a Gantt row is the machine's capacity."""
     shown = min(plant.periods, _MAX_PERIODS)
     columns = min(shown, 2)
-    height = math.ceil(shown / columns) * min(3.6, 0.6 + 0.14 * sum(plant.machines))
+    height = math.ceil(shown / columns) * min(5.0, 0.8 + 0.2 * sum(plant.machines))
     figure = new_figure(9, 2.5 + height)
     top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[2.5, height])[:, 0]
     _quantities(top, plant, plan)
@@ -72,14 +72,12 @@ def _schedule(axes: Any, plant: Plant, plan: LotPlan, t: int) -> None:
         if op.period == t and (lot := plan.lots[op.product][t]) > SMALLEST_LOT:
             length = lot * entry_of(plant.process_time, op.product, op.stage, op.machine, t)
             row = rows.index((op.stage, op.machine))
-            label = f" {named(plant, 'products', op.product)} "
+            label = named(plant, "products", op.product)
             bars.append(Bar(row, op.start, length, tint(op.product), label))
     capacities = [entry_of(plant.capacity, s, m, t) for s, m in rows]
     used = max((bar.start + bar.length for bar in bars), default=0.0)
     names = [f"{named(plant, 'stages', s)}.{named(plant, 'machines', s, m)}" for s, m in rows]
-    # Beside another panel, a name needs twice the share of the width.
-    room = 2.0 if plant.name_of("products", 0) and plant.periods > 1 else 1.0
-    draw_gantt(axes, names, bars, min(max(capacities), 2 * used), room)
+    draw_gantt(axes, names, bars, min(max(capacities), 2 * used))
     axes.plot(
         capacities, range(len(rows)), "|", color=INK, markersize=7, scalex=False, scaley=False
     )

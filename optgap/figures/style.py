@@ -62,7 +62,7 @@ def colour(index: int) -> str:
 def tint(index: int) -> Any:
     """The colour of a job, product or cell: light enough to carry dark text."""
     red, green, blue, _ = mpl.colormaps["tab20"]((2 * index + index // 10) % 20)
-    return tuple(0.75 * part + 0.25 for part in (red, green, blue))
+    return tuple(0.65 * part + 0.35 for part in (red, green, blue))
 
 
 def shorten(name: str, width: int = 34) -> str:
