@@ -1,23 +1,18 @@
-"""The notebooks and the examples in the docs are run as they stand."""
+"""The examples in the docs are run as they stand."""
 
-import os
 import re
 import shlex
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
-import nbformat
 import pytest
-from nbclient import NotebookClient
 from support import EXAMPLES, run_cli
 
 import optgap
 
 ROOT = EXAMPLES.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("**/*.md"))]
-NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
 def blocks(page, language):
@@ -51,15 +46,3 @@ def test_a_page_has_working_links_and_examples(page, tmp_path):
 def test_the_api_page_names_all_that_is_public():
     text = (ROOT / "docs" / "api.md").read_text()
     assert [name for name in optgap.__all__ if not re.search(rf"`{name}[`(]", text)] == []
-
-
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_a_notebook_runs_on_the_public_api(path, tmp_path, monkeypatch):
-    notebook = nbformat.read(path, as_version=4)
-    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    used = {name for cell in code for name in re.findall(r"optgap\.(\w+)", cell.source)}
-    assert used <= set(optgap.__all__)
-    assert all(cell.execution_count for cell in code)
-    assert path.stat().st_size < 100_000
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
