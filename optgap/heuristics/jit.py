@@ -17,6 +17,7 @@ from numba.extending import register_jitable
 from numpy.typing import NDArray
 from platformdirs import user_cache_dir
 
+from optgap.heuristics.linking import EntryCompiler, HelperCompiler, InlineCompiler
 from optgap.heuristics.references import by_reference
 
 Ints = NDArray[np.int64]
@@ -53,7 +54,7 @@ def entry(function: Function) -> Function:
         return body(*by_reference(arguments))
 
     gate.__qualname__ = f"{function.__module__}.{function.__name__}"
-    compiled = numba.njit(**_OPTIONS, nogil=True)(gate)
+    compiled = numba.njit(**_OPTIONS, nogil=True, pipeline_class=EntryCompiler)(gate)
     users_setting = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = _cache_folder(Path(inspect.getfile(function)).parent)
     with suppress(RuntimeError):  # no folder is writable: compile in every process
@@ -70,19 +71,20 @@ def is_cached(compiled: Any) -> bool:
 
 def kernel(function: Function) -> Function:
     """Compile a function for other kernels only: a way in from Python is slow to compile."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    return cast(Function, register_jitable(**_OPTIONS, pipeline_class=HelperCompiler)(function))
 
 
 def inline(function: Function) -> Function:
     """A `kernel` small and hot enough to be merged into its callers."""
-    return cast(Function, register_jitable(**_OPTIONS, forceinline=True)(function))
+    return cast(Function, register_jitable(**_OPTIONS, pipeline_class=InlineCompiler)(function))
 
 
 def vectorised(function: Function) -> Function:
     """An `inline` kernel whose sums may be taken in any order, and that never meets a NaN."""
     relaxed = {"reassoc", "nnan", "nsz"}
     return cast(
-        Function, register_jitable(**_OPTIONS, forceinline=True, fastmath=relaxed)(function)
+        Function,
+        register_jitable(**_OPTIONS, pipeline_class=InlineCompiler, fastmath=relaxed)(function),
     )
 
 

@@ -56,7 +56,21 @@ def _field(context: Any, builder: Any, reference: Reference, pointer: Any, name:
     address = cgutils.gep_inbounds(builder, pointer, 0, index)
     if isinstance(reference.target[index], types.BaseNamedTuple):
         return address
-    return _read(builder, address)
+    if not isinstance(address.type.pointee, ir.Aggregate):
+        return _read(builder, address)
+    return builder.call(_reader(builder.module, address.type), [address])
+
+
+def _reader(module: Any, pointer: Any) -> Any:
+    """`_read` as a function that LLVM inlines: building its instructions each time is slow."""
+    name = f"optgap.read.{pointer.pointee}"
+    if name not in module.globals:
+        function = ir.Function(module, ir.FunctionType(pointer.pointee, [pointer]), name)
+        function.linkage = "linkonce_odr"
+        function.attributes.add("alwaysinline")
+        builder = ir.IRBuilder(function.append_basic_block())
+        builder.ret(_read(builder, function.args[0]))
+    return module.globals[name]
 
 
 def _read(builder: Any, address: Any) -> Any:
