@@ -39,9 +39,14 @@ def solve(instance: optgap.Instance, method: str, seconds: float, seed: int = 0)
     return run_job(make_job(instance, chosen, seed, seconds, None), pool=SHARED)
 
 
+def all_bounds(instance: optgap.Instance, seconds: float, pool: Pool = SHARED) -> optgap.Result:
+    """A run of `optgap bound`."""
+    return run_job(make_job(instance, ALL_BOUNDS, 0, seconds, None), pool=pool)
+
+
 def lower_bound(instance: optgap.Instance, seconds: float, pool: Pool = SHARED) -> float | None:
     """What `optgap bound` proves."""
-    return run_job(make_job(instance, ALL_BOUNDS, 0, seconds, None), pool=pool).lower_bound
+    return all_bounds(instance, seconds, pool).lower_bound
 
 
 def open_gap(upper: float | None, lower: float | None) -> float:

@@ -18,6 +18,12 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(NAMES)}; all if none")
     parser.add_argument("--workers", type=int, default=1, help="single-threaded runs at a time")
     parser.add_argument("--problem", action="append", dest="problems", help="only this problem")
+    parser.add_argument(
+        "--size", action="append", dest="sizes", help="open_gaps: only files so named, as large-1"
+    )
+    parser.add_argument(
+        "--no-peers", action="store_false", dest="peers", help="open_gaps: leave out linear:highs"
+    )
     options = parser.parse_args()
     if unknown := set(options.names) - set(NAMES):
         parser.error(f"no benchmark is called {', '.join(unknown)}")
