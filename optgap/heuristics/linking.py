@@ -14,16 +14,20 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 
-class _Unoptimised(JITCodeLibrary):
+class _Library(JITCodeLibrary):
+    """Leaves out numba's passes on single functions, which serve its reference counting."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+
+class _Unoptimised(_Library):
     """One helper's IR, and the libraries that it calls."""
 
     @property
     def codegen(self) -> Any:
         """Without machine code there is no environment to set, and kernels use none."""
         return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
 
     def finalize(self) -> None:
         self._finalized = True
@@ -54,14 +58,30 @@ class _Unoptimised(JITCodeLibrary):
 
 
 class EntryCompiler(Compiler):
-    """numba's compiler, without the garbage collector going over its many objects."""
+    """numba's compiler, without the garbage collector, and typing each operation only once."""
+
+    def define_pipelines(self) -> Any:
+        state = self.state
+        state.library = _Library(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library.enable_object_caching()
+        return super().define_pipelines()
 
     def compile_extra(self, function: Any) -> Any:
-        collecting = gc.isenabled()
+        typing, collecting = self.state.typingctx, gc.isenabled()
+        resolve, known = typing.resolve_function_type, dict[Any, Any]()
+
+        def remembered(callee: Any, arguments: Any, keywords: Any) -> Any:
+            key = callee, *arguments, *dict(keywords).items()
+            if known.get(key) is None:
+                known[key] = resolve(callee, arguments, keywords)
+            return known[key]
+
+        typing.resolve_function_type = remembered
         gc.disable()
         try:
             return super().compile_extra(function)
         finally:
+            vars(typing).pop("resolve_function_type", None)
             if collecting:
                 gc.enable()
 
