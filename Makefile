@@ -1,10 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest
+# Most modules of the dependencies are never imported, so none is compiled beforehand.
+INSTALL := pip install --quiet --disable-pip-version-check --no-compile
 
 .PHONY: demo test test-lowest lint install
 
-demo: install
+demo: .venv/runs
 	$(BIN)/optgap demo --out optgap-demo
 
 test: install
@@ -22,14 +24,18 @@ lint: install
 
 install: .venv/installed
 
-.venv/installed: pyproject.toml constraints.txt
+.venv/runs: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "optgap needs Python 3.11 or later: make PYTHON=/path/to/python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	$(BIN)/python -m $(INSTALL) -c constraints.txt -e .
+	touch $@
+
+.venv/installed: .venv/runs
+	$(BIN)/python -m $(INSTALL) -c constraints.txt -e '.[dev]'
 	touch $@
 
 $(LOWEST)/installed: pyproject.toml .ci/lowest_versions.py
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python .ci/lowest_versions.py > $(LOWEST)/constraints.txt
-	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check -c $(LOWEST)/constraints.txt -e '.[dev]'
+	$(LOWEST)/bin/python -m $(INSTALL) -c $(LOWEST)/constraints.txt -e '.[dev]'
 	touch $@
