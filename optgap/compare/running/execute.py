@@ -25,6 +25,15 @@ def unfinished(plan: Plan, folder: Folder) -> Waiting:
     return [(kind, task) for kind, task in tasks.values() if not folder.load(kind, task.key)]
 
 
+def _unlike_first(waiting: Waiting) -> Waiting:
+    """One task of each problem and method goes ahead, so that workers compile different kernels."""
+    firsts: dict[tuple[str, str], str] = {}
+    for _, task in waiting:
+        firsts.setdefault((task.job.instance.problem, task.job.method.name), task.key)
+    ahead = set(firsts.values())
+    return sorted(waiting, key=lambda item: item[0] != "runs" or item[1].key not in ahead)
+
+
 def execute_plan(
     plan: Plan,
     folder: Folder,
@@ -39,11 +48,11 @@ def execute_plan(
     with ExitStack() as stack:
         cluster = stack.enter_context(closing(Cluster(scheduler))) if scheduler else None
         folder.define(plan, imported)
-        waiting = unfinished(plan, folder)
+        waiting = _unlike_first(unfinished(plan, folder))
         console = Console(stderr=True, quiet=not show_progress, markup=False, highlight=False)
-        console.print(
-            forecast(plan, waiting, cluster.slots() if cluster else workers), soft_wrap=True
-        )
+        if show_progress:
+            slots = cluster.slots() if cluster else workers
+            console.print(forecast(plan, waiting, slots), soft_wrap=True)
         if not waiting:
             return
         display = stack.enter_context(_Display(console, len(waiting)).shown())

@@ -11,7 +11,7 @@ from optgap.runner.job import Job
 Waiting = list[tuple[str, Task]]
 """Tasks, each with its kind: `runs` or `bounds`."""
 
-_KERNEL_SECONDS = 6.0
+_KERNEL_SECONDS = 3.0
 """A rough allowance for compiling one. It is not measured on the machine at hand."""
 _KERNEL_PACKAGES = "optgap.heuristics.", "optgap.bounds.", "optgap.hybrids."
 
