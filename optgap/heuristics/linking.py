@@ -12,6 +12,7 @@ from typing import Any
 from llvmlite.binding import Linkage
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.types import Type
 
 
 class _Library(JITCodeLibrary):
@@ -71,7 +72,9 @@ class EntryCompiler(Compiler):
         resolve, known = typing.resolve_function_type, dict[Any, Any]()
 
         def remembered(callee: Any, arguments: Any, keywords: Any) -> Any:
-            key = callee, *arguments, *dict(keywords).items()
+            key = callee, *arguments
+            if keywords or not all(isinstance(argument, Type) for argument in arguments):
+                return resolve(callee, arguments, keywords)
             if known.get(key) is None:
                 known[key] = resolve(callee, arguments, keywords)
             return known[key]
