@@ -43,9 +43,15 @@ _REVISITS = (
     "The paper assumes that no job visits a machine twice, but its model does not enforce that, "
     "and we allow it on the example."
 )
+_TRAVEL = (
+    "Tables 7 and 9 disagree on four drives: ours are table 9's, but for that between machine 2 "
+    "and the depot, where only table 7 can give 212.22."
+)
 _NO_DATA = (
     "The paper's shops are unpublished. Ours have its sizes and rules, with no revisit and no "
-    "empty trip. Its formulas imply drives many times as long as an operation; ours are not."
+    "empty trip. Its formulas imply drives many times as long as an operation; ours are not. "
+    "Our GA also repairs machines that cannot do an operation, and lets the processing order win "
+    "where it deadlocks with the transport order; the paper is silent on both."
 )
 
 
@@ -85,15 +91,11 @@ def _example(lab: Lab) -> tuple[list[Row], Block]:
             f"With no revisit the optimum is {wording.value(strict.best)}, and the verdict "
             f"{'stays' if strict.verdict == row.verdict else 'is'} '{strict.verdict}'."
         )
-        rows.append(replace(row, note=note if rows else f"{_REVISITS} {note}"))
-    travel = (
-        "Tables 7 and 9 disagree on four travel times. We use table 9, but for the drive between "
-        "machine 2 and the depot, where only table 7 can give the paper's 212.22."
-    )
+        rows.append(replace(row, note=f"{note} {_TRAVEL}" if rows else f"{_REVISITS} {note}"))
     for side, pick, value, rounding in _FORMULAS:
         ours = paper_formula(load("yang-1"), pick)  # type: ignore[arg-type]
         item = f"its formula for the {side} bound"
-        rows.append(Row(item, value, ours, rounding=rounding, note=travel))
+        rows.append(Row(item, value, ours, rounding=rounding, note=_TRAVEL))
     fleets = [lab.exact(load("yang-1", vehicles=n), patient=True) for n in range(1, 5)]
     cells = [
         (str(n), wording.value(r.objective), wording.value(r.lower_bound))

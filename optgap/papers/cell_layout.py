@@ -25,7 +25,11 @@ from optgap.registry import get_problem, resolve
 from optgap.runner.methods import with_parameters
 
 _METHODS = {"the hybrid": "nsga2-sa", "NSGA-II": "nsga2"}
-_FRONTS = {"front of the whole run": "archive", "front of the last generation": "last"}
+_READINGS = {
+    "front of the whole run": ("archive", "possibilistic"),
+    "front of the last generation": ("last", "possibilistic"),
+    "printed variance": ("archive", "printed"),
+}
 _SMALL, _MEDIUM, _LARGE = (2, 2, 3, 5, 4), (3, 3, 4, 10, 10), (4, 4, 6, 20, 20)
 _TUNED_ON = (4, 4, 4, 6, 6)
 _LEVELS: dict[str, tuple[float, ...]] = {
@@ -40,13 +44,15 @@ _DEPARTURES = (
     "machines in one slot, where the paper draws genes blindly. They cross each of a chromosome's "
     "two parts at two points, where it cuts the whole. They add the penalty to both objectives, "
     "where it adds it to the cost. The digits in our copy are scrambled, so the settings and the "
-    "ranges of the data are a reading."
+    "ranges of the data are a reading. Our model gives each machine one slot, as the text does and "
+    "the printed (15) does not. It takes a triangle's variance from its spread, where (9) and (11) "
+    "take its end points: the reading 'printed variance' keeps those."
 )
 
 
-def _plan(size: tuple[int, ...], seed: int) -> Instance:
+def _plan(size: tuple[int, ...], seed: int, **fields: Any) -> Instance:
     sizes = dict(zip(("periods", "cells", "slots", "machines", "products"), size, strict=True))
-    return generate("cell-layout", seed=seed, generator=None, **sizes)
+    return generate("cell-layout", seed=seed, generator=None, **sizes, **fields)
 
 
 def _indicator(name: str) -> Measure:
@@ -85,10 +91,10 @@ _MEASURES: dict[str, Callable[[Heat], Any]] = {
 def findings(lab: Lab) -> Findings:
     """The paper publishes no instance, and its table of results is not legible in our copy."""
     sizes, count = (_SMALL, _LARGE if lab.full else _MEDIUM), len(lab.samples)
-    plans = [_plan(size, seed) for size in sizes for seed in lab.samples]
     groups = {"small": slice(count), "large": slice(count, None)}
     contests = {}
-    for reading, front in _FRONTS.items():
+    for reading, (front, variance) in _READINGS.items():
+        plans = [_plan(size, seed, variance=variance) for size in sizes for seed in lab.samples]
         methods = [with_parameters(method, {"front": front}) for method in _METHODS.values()]
         contests[reading] = Contest(plans, methods, len(lab.seeds), {"iterations": 0})
     usual, share = next(iter(contests.values())), _MEASURES["share"]
@@ -115,7 +121,8 @@ def findings(lab: Lab) -> Findings:
             "The paper keeps the best solutions of a run, which may mean all that it met, or its "
             "last generation's. Spacing is undefined for a front of fewer than three points. The "
             "distance from the origin divides by the number of points, so it favours large fronts. "
-            "In our compiled code an evaluation is so cheap that sorting takes most of the time. "
+            "The counts of evaluations follow from the settings alone. In our compiled code a run "
+            "takes milliseconds, mostly for sorting, so its times say little of the paper's. "
             "The small and the large instances (periods, cells, slots, "
             f"machines, products) are {sizes[0]} and {sizes[1]}.",
         ],

@@ -44,7 +44,8 @@ _KEYS: dict[str, dict[str, Any]] = {"keys up to the units": {}, "keys up to 1": 
 _MENDED = (
     "These verdicts are on our mended model, and need not hold for the printed one: there (6) "
     "leaves out the station's end for the last unit, and no constraint ties the objective's "
-    "carry-over. The station lengths in our copy (2, 4, 2) may also be damaged."
+    "carry-over. The station lengths in our copy (2, 4, 2) may also be damaged. Every "
+    "sequence costs the same, so a figure above that cost is contradicted too."
 )
 
 
@@ -74,8 +75,8 @@ def findings(lab: Lab) -> Findings:
         [
             "With the printed data every time exceeds both its station's window and the launch "
             "interval, so the order does not matter; with lengths of (12, 14, 12) all sequences "
-            "still tie. A figure above the dearest sequence counts as contradicted too. The "
-            "printed gaps of rows 4 to 6 (0.136) differ from those of their own columns (0.36).",
+            "still tie. The printed "
+            "gaps of rows 4 to 6 (0.136) differ from those of their own columns (0.36).",
             spans,
             small,
             _convergence(lab, lines[0]),

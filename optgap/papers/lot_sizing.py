@@ -41,17 +41,19 @@ _TERMS = {"make": "production", "store": "holding", "buy": "outsourcing"}
 _TABLE_7 = (23435, 21688, 22140, 22622, 23905)
 _TABLE_10 = (20901, 14027, 8874.5, 19785, 18307)
 _REVOLTS = {"revolution of every lot": "ica", "revolution of one lot": "ica[revolt=one-lot]"}
+_UNTRIED = "balanced plants, which the paper does not try"
 _REPAIR = (
     "The paper does not say how an overrun of capacity is repaired. Our reruns scale the period's "
     "lots down and buy the rest."
 )
 _UNSUPPLIED = (
     "ICA's plan (table 9) leaves about 7,220 of the 18,798 demanded units unsupplied, which "
-    "explains a cost below the bound. Damaged digits in our copy could account for some of that."
+    "explains a cost below the bound. Damaged digits in our copy could account for some of that. "
+    f"{_REPAIR}"
 )
 _PSO_PLAN = (
     "PSO's plan (table 5) is feasible. It costs 5,650,693 by our checker, with the holding and the "
-    "purchases as printed."
+    f"purchases as printed. {_REPAIR}"
 )
 
 
@@ -104,7 +106,7 @@ def findings(lab: Lab) -> Findings:
 def _claims(lab: Lab) -> list[Claim]:
     sizes = [size for size, _, _ in lab.sizes(_TABLE_1[2:], 3)]
     claims = []
-    for kind, words in (("paper", "the paper's ranges"), ("balanced", "balanced plants")):
+    for kind, words in (("paper", "the paper's ranges"), ("balanced", _UNTRIED)):
         plants = [_plant(sizes[seed % len(sizes)], seed, kind) for seed in lab.samples]
         for reading, ica in _REVOLTS.items():
             contest = Contest(plants, (ica, "pso"), REPEATS, {"iterations": 0})

@@ -24,7 +24,8 @@ _HOW_TO_READ = (
     "'Rerun' is the best of our runs of the paper's own method. 'Our best' is a checked solution, "
     "and no solution is below the 'proven bound'. A published figure is reproduced if we reach it "
     "to its printed digits and find nothing better, improved if we find better, and contradicted "
-    "if no solution of the published data can have it. It is not reproduced if none of these "
+    "if no solution of the published data can have it in our model, whose departures from the "
+    "paper's are in the notes. It is not reproduced if none of these "
     "holds. Where the data is not published it is not comparable, and our figures are for a random "
     "instance of that size.",
     "Each claim is tested on random instances, first as its authors made it, and then with equal "
