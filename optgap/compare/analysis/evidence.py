@@ -14,6 +14,7 @@ from optgap.data.load import load_solution
 from optgap.data.reference import Published
 from optgap.errors import InputError, count
 from optgap.problems.base import Instance
+from optgap.problems.verdict import Check
 from optgap.registry import get_problem, resolve
 from optgap.run import fault_of
 from optgap.runner.result import Result
@@ -91,6 +92,19 @@ class Case:
     runs: list[SavedRun] = field(default_factory=list)
     bounds: list[Result] = field(default_factory=list)
     published: list[Published] = field(default_factory=list)
+    _verdicts: dict[str, Check] = field(default_factory=dict, repr=False, compare=False)
+
+    def check(self, solution: dict[str, Any]) -> Check | str:
+        """The verdict on a saved solution, or why it is malformed. Equal ones are checked once."""
+        key = repr(solution)
+        if key not in self._verdicts:
+            try:
+                parsed = load_solution(self.instance, {"solution": solution})
+            except InputError as error:
+                return f"malformed solution: {error}"
+            checker = resolve(get_problem(self.instance.problem).check)
+            self._verdicts[key] = checker(self.instance, parsed)
+        return self._verdicts[key]
 
     def shown(self, result: Result) -> Result:
         """A result in the problem's own signs."""
@@ -207,12 +221,8 @@ def _known(value: float | None, sign: int = 1) -> float:
 
 def _recheck(case: Case, solution: dict[str, Any], objectives: tuple[float, ...]) -> float | str:
     """The checker's objective, or what is wrong."""
-    instance = case.instance
-    try:
-        parsed = load_solution(instance, {"solution": solution})
-    except InputError as error:
-        return f"malformed solution: {error}"
-    verdict = resolve(get_problem(instance.problem).check)(instance, parsed)
+    if isinstance(verdict := case.check(solution), str):
+        return verdict
     if fault := fault_of(verdict, objectives[0], case.scale):
         return fault
     if len(objectives) > 1 and not meets(objectives[1], _known(verdict.second), case.scale * 1e-6):
