@@ -17,6 +17,7 @@ from optgap.problems.names import NamedInstance
 
 INK = "#1d2433"
 FORMATS = ("png", "svg", "pdf")
+DPI = 150
 
 # Okabe and Ito's colours, which stay apart under colour blindness, then further ones.
 _COLOURS = (
@@ -89,11 +90,16 @@ def legend(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
         figure.legend(handles, labels, loc="outside right upper", fontsize=8)
 
 
+def unstamped(kind: str) -> dict[str, None]:
+    """A format's metadata without dates, so that equal figures give equal files."""
+    stamps = {"svg": ("Date", "Creator", "Format", "Type"), "pdf": ("CreationDate",)}
+    return dict.fromkeys(stamps.get(kind, ()))
+
+
 def render(figure: Figure, kind: str) -> bytes:
-    """The figure as a file's content, without dates, so that equal figures give equal files."""
-    unstamped = {"svg": ("Date", "Creator", "Format", "Type"), "pdf": ("CreationDate",)}
+    """The figure as a file's content."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=150, metadata=dict.fromkeys(unstamped.get(kind, ())))
+    figure.savefig(buffer, format=kind, dpi=DPI, metadata=unstamped(kind))
     return buffer.getvalue()
 
 

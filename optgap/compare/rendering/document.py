@@ -11,9 +11,10 @@ from latex2mathml.converter import convert
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from optgap.compare.rendering.figure_files import svg_and_pdf
 from optgap.compare.rendering.tables import Table
 from optgap.data.files import write_atomically
-from optgap.figures.style import inline_svg, render
+from optgap.figures.style import inline_svg
 
 
 class Heading(NamedTuple):
@@ -77,10 +78,9 @@ class Gallery:
         while name.lower() in self._names:
             name += "_"
         self._names.add(name.lower())
-        svg = render(figure, "svg")
-        figure.set_layout_engine("none")  # the layout is settled, and is the slow part
+        svg, pdf = svg_and_pdf(figure)
         write_atomically(self._folder / f"{name}.svg", svg)
-        write_atomically(self._folder / f"{name}.pdf", render(figure, "pdf"))
+        write_atomically(self._folder / f"{name}.pdf", pdf)
         return Picture(Markup(inline_svg(svg, f"f{len(self._names)}")), caption)
 
 

@@ -18,11 +18,13 @@ from optgap.compare.rendering.setup import setup_paragraph
 from optgap.compare.rendering.study import BOUNDS_FAILED, Study
 from optgap.compare.rendering.tables import Table, to_markdown, write_csv
 from optgap.data.files import write_atomically
+from optgap.data.garbage import rare_collections
 from optgap.errors import InputError, InputWarning
 from optgap.problems.verdict import HELPED
 from optgap.registry import get_problem
 
 
+@rare_collections()
 def build_report(folders: Sequence[Path], out: Path) -> Study:
     """Read the folders, cross-check them, and write the report and its companions to `out`."""
     evidence = gather(folders)
