@@ -45,3 +45,9 @@ def test_bad_requests_name_their_cause():
         optgap.explain("lot-sizing", instance="yang-1")
     with pytest.raises(optgap.InputError, match="name an instance"):
         optgap.explain("lot-sizing", drop="balance")
+
+
+def test_a_formula_that_holds_only_by_chance_is_not_called_wrong_here():
+    rows = repr(optgap.bound("yang-1", time_limit=0.01)).splitlines()
+    marked = [row.split()[0] for row in rows if row.endswith("not a bound in general, so not used")]
+    assert marked == ["paper-lower", "paper-upper"]

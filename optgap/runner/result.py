@@ -15,6 +15,8 @@ Status = Literal[
     "optimal", "feasible", "infeasible", "unbounded", "no-solution", "invalid", "error"
 ]
 
+_UNSOUND = "not a bound in general, so not used"
+
 
 class TracePoint(NamedTuple):
     """The best checked objective and the best bound at a moment of a run."""
@@ -252,7 +254,7 @@ class Bounds:
 
     def _repr_html_(self) -> str:
         rows = [
-            (b.name, b.side, number(b.value), f"{b.seconds:.2f} s", "" if b.valid else "not valid")
+            (b.name, b.side, number(b.value), f"{b.seconds:.2f} s", "" if b.valid else _UNSOUND)
             for b in self.bounds
         ]
         return _html_table(" ".join([f"{self._title()}.", self.message]).strip(), rows)
@@ -260,7 +262,7 @@ class Bounds:
     def __repr__(self) -> str:
         lines = [self._title()]
         for b in self.bounds:
-            remark = "" if b.valid else "  not a valid bound here"
+            remark = "" if b.valid else f"  {_UNSOUND}"
             lines.append(
                 f"  {b.name:<18} {b.side}  {number(b.value):>15}  {b.seconds:6.2f} s{remark}"
             )
