@@ -57,7 +57,8 @@ def job_shop(shop, tight):
         "P": lambda o, k: net.time[o][k],
         "tau": entries(shop.travel),
         "D": entries(shop.due_dates),
-        "H": with_room(min(upper, net.horizon)) if tight else net.horizon,
+        "H": net.horizon,
+        "H_disp": with_room(min(upper, net.horizon)),
         "Q_out": [
             key for key, time in through.items() if math.isinf(time) or time > with_room(upper)
         ],
@@ -72,7 +73,7 @@ def job_shop(shop, tight):
     }
 
 
-def cell_formation(factory, tight):
+def cell_formation(factory, _):
     w = to_works(factory)
     part = np.repeat(range(w.parts), np.diff(w.first_step))
     step = np.repeat(range(len(part)), np.diff(w.first_option))
@@ -97,7 +98,7 @@ def cell_formation(factory, tight):
         "T": entries(w.capacity),
         "ED": entries(w.mean),
         "D_low": entries(w.low),
-        "D_high": entries(np.clip(np.ceil(w.mean), w.low, w.high).astype(int) if tight else w.high),
+        "D_high": entries(w.high),
         "B": w.batch,
         "LB": w.min_size,
         "UB": w.max_size,
@@ -119,6 +120,8 @@ def cell_formation(factory, tight):
 def cell_layout(plan, _):
     hall = to_hall(plan)
     owner = np.repeat(range(len(plan.products)), np.diff(hall.first_step))
+    costs = [cost for own in plan.products for step in own.operations for _, cost in step]
+    triangles = np.array([np.broadcast_to(cost, 3) for cost in costs])
     return {
         "P": range(plan.periods),
         "M": range(plan.machines),
@@ -130,8 +133,10 @@ def cell_layout(plan, _):
         "m": entries(hall.machine),
         "D": entries(hall.demand),
         "N": entries(hall.batches),
-        "c": entries(hall.unit_cost),
-        "Var": entries(hall.variance),
+        "S_fuzzy": [n for n, cost in enumerate(costs) if isinstance(cost, tuple)],
+        "c_low": entries(triangles[:, 0]),
+        "c_mid": entries(triangles[:, 1]),
+        "c_high": entries(triangles[:, 2]),
         "h": entries(hall.haul),
         "d": entries(hall.distance),
         "r": entries(hall.relocation),
@@ -150,22 +155,13 @@ def line(line, _):
         for run in product(models, repeat=size)
         if all(run.count(m) <= line.demand[m] for m in run)
     ]
-    times, windows = line.times, line.windows
-
-    def outcome(r, j, late):
-        start, utility = late * max(0, windows[j] - line.launch_interval), 0
-        for m in runs[r]:
-            utility += max(0, start + times[m][j] - windows[j])
-            start = max(0, min(start + times[m][j], windows[j]) - line.launch_interval)
-        return utility, start
-
     return {
         "I": range(line.units),
-        "J": range(len(windows)),
+        "J": range(len(line.windows)),
         "M": models,
         "d": entries(line.demand),
         "mu": entries(line.mean_time),
-        "sigma": entries(np.sqrt(line.variances)),
+        "Var": entries(line.variances),
         "Z": line.z,
         "L": entries(line.station_length),
         "v": line.conveyor_speed,
@@ -177,10 +173,8 @@ def line(line, _):
         "R": range(len(runs)),
         "F": lambda b: [r for r, run in enumerate(runs) if len(run) == len(blocks[b])],
         "k": lambda b, r, i: runs[r][blocks[b].index(i)],
-        "u": lambda r, j: outcome(r, j, False)[0],
-        "u_plus": lambda r, j: outcome(r, j, True)[0] - outcome(r, j, False)[0],
-        "a_early": lambda r, j: outcome(r, j, False)[1],
-        "a_late": lambda r, j: outcome(r, j, True)[1],
+        "N": lambda r: len(runs[r]),
+        "m_run": lambda r, n: runs[r][n],
     }
 
 

@@ -47,10 +47,15 @@ def functions(linear):
 
 def run(statement, names, *terms):
     """For each pass through a statement's loops, the values of these terms, or of its own."""
+    return list(passes(statement, names, *terms))
+
+
+def passes(statement, names, *terms):
+    """One by one, so that a recursion finds the values before it."""
     tree = ast.parse(f"[{statement}]", mode="eval").body
     body, loops = (tree.elt, tree.generators) if hasattr(tree, "elt") else (tree.elts[0], [])
     wanted = ", ".join(ast.unparse(term(body)) for term in terms or [lambda body: body])
-    return eval(f"[({wanted},) {''.join(map(ast.unparse, loops))}]", names)
+    return eval(f"(({wanted},) for _ in [0] {''.join(map(ast.unparse, loops))})", names)
 
 
 def index_of(statement):
@@ -108,7 +113,8 @@ class Names(dict):
         symbol = self.symbols[name]
         statement, index = symbol.statement, index_of(symbol.statement)
         if defines(statement):
-            table = dict(run(statement, self, index, lambda body: body.comparators[0]))
+            table = self[name] = {}
+            table.update(passes(statement, self, index, lambda body: body.comparators[0]))
         elif symbol.kind == "variable":
             table = {
                 key: self.model.component(symbol.code)[key]
@@ -179,7 +185,7 @@ def check(instance, formulation, replaced):
     built = {c.name: c for c in model.component_objects(pyo.Constraint) if len(c)}
     fixed = set()
     for family in stated.constraints:
-        if family.name.startswith("bounds of"):
+        if not family.name:
             fixed |= {v.name for (v,) in run(*family.statements, names, lambda body: body.left)}
         else:
             assert stated_slacks(family.statements, names) == slacks(

@@ -4,11 +4,12 @@ A statement is written as the inside of a list comprehension: `X[o, k] <= 1 for 
 be run as well as typeset, and the tests hold each one against the model that is built. It may call
 `sum`, `min`, `max`, `len`, `range`, `ceil`, `sqrt` and the methods of `devices.Terms`.
 
-`C_s` is set as C with a superscript s, `gamma` as the Greek letter, and `o2` as o with a prime.
+`C_s` is set as C with an upright s above, `gamma` as a Greek letter, and `o2` as o with a prime.
 """
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
 Kind = Literal["set", "parameter", "variable", "term"]
@@ -35,7 +36,6 @@ term = partial(Symbol, "term")
 class Fixing(NamedTuple):
     """Variables that their bounds hold at 0."""
 
-    code: str
     statement: str
     meaning: str
 
@@ -47,6 +47,9 @@ class Mathematics(NamedTuple):
     formulas: Mapping[str, str | Sequence[str]]
     """By the name of an objective or a constraint family."""
     fixings: Sequence[Fixing] = ()
+    wording: Mapping[str, str] = MappingProxyType({})
+    """Where the usual words do not fit this instance: a sentence by the name of its rule, or the
+    summary of the "problem" or the "formulation"."""
 
 
 class Option(NamedTuple):
@@ -58,6 +61,8 @@ class Option(NamedTuple):
     """For `generate`, on top of those of the model that it changes."""
     extends: str = ""
     """The option whose model it changes, if not the default."""
+    code: str = ""
+    """The field of an instance that chooses it, if one does."""
 
 
 class Glossary(NamedTuple):

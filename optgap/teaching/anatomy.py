@@ -4,13 +4,13 @@ from optgap.compare.rendering.document import Block, Heading
 from optgap.data.generate import generate_instance
 from optgap.problems.base import Instance
 from optgap.registry import Problem, resolve
+from optgap.teaching.cells import Numbered
 from optgap.teaching.textbook import textbook_blocks
 from optgap.teaching.user_models import user_sections
 
 _LEGEND = (
-    "A number in brackets is an equation of {}; 'ours' marks what the paper lacks. Whatever is "
-    "numbered counts from 0, and a sum over nothing is 0. Names in the code stand beside symbols "
-    "and before formulas."
+    "It follows {}, and 'ours' marks what the paper lacks. Indices count from 0, and a sum over "
+    "nothing is 0."
 )
 _DEFAULT = "This is the default model."
 _OF_ONE_INSTANCE = "This is the model of the instance {}."
@@ -20,10 +20,16 @@ _FROM_SOURCE = (
 )
 
 
-def describe(problem: Problem, name: str, instance: Instance | None) -> list[Block]:
+def describe(problem: Problem, name: str, instance: Instance | None) -> list[Block | Numbered]:
     """The model of an instance, or without one the problem's default model."""
-    part, summary = problem.formulations[name], problem.summary
-    blocks: list[Block] = [f"{summary[:1].upper()}{summary[1:]}: {part.summary}."]
+    part, wording = problem.formulations[name], {}
+    if problem.glossary and instance:
+        wording = resolve(problem.glossary).mathematics(instance, name).wording
+    summary, kind = (
+        wording.get("problem", problem.summary),
+        wording.get("formulation", part.summary),
+    )
+    blocks: list[Block | Numbered] = [f"{summary[:1].upper()}{summary[1:]}: {kind}."]
     if problem.glossary:
         which = _OF_ONE_INSTANCE.format(instance.name) if instance else _DEFAULT
         legend = f"{which} {_LEGEND.format(problem.paper)}"

@@ -4,10 +4,12 @@ import re
 from collections.abc import Sequence
 from itertools import zip_longest
 from textwrap import wrap
+from typing import NamedTuple
 
 from latex2mathml.converter import convert
 from markupsafe import escape
 
+from optgap.compare.rendering.document import Formula
 from optgap.compare.rendering.latex import latex_text
 from optgap.compare.rendering.tables import Table, to_text
 from optgap.teaching.notation import Math, width
@@ -47,12 +49,68 @@ class Prose(str):
         return "".join(convert(part) if i % 2 else str(escape(part)) for i, part in parts)
 
 
+class Reference(str):
+    """A formula's number, in brackets."""
+
+    number: int
+    label: str
+
+    def __new__(cls, number: int, label: str) -> "Reference":
+        reference = super().__new__(cls, f"({number})")
+        reference.number, reference.label = number, label
+        return reference
+
+
+class Aside(str):
+    """A name in the code, after the words that it belongs to. Without a name it is empty."""
+
+    name: str
+
+    def __new__(cls, name: str) -> "Aside":
+        aside = super().__new__(cls, f" [code: {name}]" * bool(name))
+        aside.name = name
+        return aside
+
+    def __html__(self) -> str:
+        return f" <small>[code: {CodeCell(self.name).__html__()}]</small>" * bool(self.name)
+
+
+class Passage(str):
+    """Words, symbols and references in a row."""
+
+    parts: Sequence[str]
+
+    def __new__(cls, *parts: str) -> "Passage":
+        passage = super().__new__(cls, "".join(parts))
+        passage.parts = parts
+        return passage
+
+    def __html__(self) -> str:
+        return "".join(map(escape, self.parts))
+
+
+class Numbered(NamedTuple):
+    """A formula that the text can refer to."""
+
+    formula: Formula
+    reference: Reference
+
+
+def label_of(*names: str) -> str:
+    """A label that LaTeX takes, whatever the names hold."""
+    return ":".join(re.sub(r"[^A-Za-z0-9]+", "-", name).strip("-") for name in names if name)
+
+
 def to_latex(text: str) -> str:
     """Any of these, or plain text."""
+    if isinstance(text, Passage):
+        return "".join(map(to_latex, text.parts))
+    if isinstance(text, Reference):
+        return rf"\eqref{{{text.label}}}"
+    if isinstance(text, Aside):
+        return rf"\codename{{{latex_text(text.name)}}}" * bool(text)
     if isinstance(text, MathCell):
         return " ".join(f"${{{piece}}}$" for piece in text.pieces)
-    if isinstance(text, CodeCell):
-        return rf"\texttt{{{latex_text(text)}}}"
     parts = enumerate(_INDEX.split(text) if isinstance(text, Prose) else [text])
     latex = "".join(f"${part}$" if i % 2 else latex_text(part) for i, part in parts)
     return re.sub(r"(?<![^ (])'(?=\w)", "`", latex)
@@ -61,6 +119,14 @@ def to_latex(text: str) -> str:
 def has_symbols(block: object) -> bool:
     """Whether this is a table of symbols. Its last column is their meaning."""
     return isinstance(block, Table) and any(isinstance(row[0], MathCell) for row in block.rows)
+
+
+def with_names_aside(table: Table) -> Table:
+    """A table of symbols whose names in the code follow the meanings, and have no column."""
+    if not isinstance(table.rows[0][-2], CodeCell):
+        return table
+    rows = [(*row[:-2], Passage(row[-1], Aside(row[-2]))) for row in table.rows]
+    return table._replace(header=(*table.header[:-2], table.header[-1]), rows=rows)
 
 
 def latex_columns(table: Table) -> str:

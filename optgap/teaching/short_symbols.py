@@ -15,8 +15,8 @@ from optgap.teaching.typesetting import Typeset
 
 _NATURALS = Math("{0, 1, ...}", r"\{0,1,\ldots\}")
 _SUPERSCRIPTS = {"plus": "+", "minus": "-"}
-_LINE = 70
-"""The characters, subscripts included, that fit across an upright page."""
+_LINE = 67
+"""The characters, subscripts included, that fit across an upright page beside a number."""
 
 
 @cache
@@ -76,7 +76,7 @@ def short(name: str) -> Math:
     if name == "C_max":
         return Math(name, r"C_{\max}")
     if mark:
-        above = mark if len(mark) == 1 else rf"\mathrm{{{mark}}}"
+        above = rf"\textrm{{{mark}}}"  # upright, or it would read as an index
         latex += f"^{{{_SUPERSCRIPTS.get(mark, above)}}}"
     return Math(name, latex)
 

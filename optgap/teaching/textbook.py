@@ -1,7 +1,9 @@
 """A model that has a glossary, as a textbook prints it: symbols, rows, devices and options."""
 
 import ast
+import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
@@ -22,7 +24,16 @@ from optgap.problems.base import Instance
 from optgap.registry import Problem, resolve
 from optgap.teaching import notation as n
 from optgap.teaching import terms as t
-from optgap.teaching.cells import CodeCell, MathCell, Prose
+from optgap.teaching.cells import (
+    Aside,
+    CodeCell,
+    MathCell,
+    Numbered,
+    Passage,
+    Prose,
+    Reference,
+    label_of,
+)
 from optgap.teaching.notation import Math
 from optgap.teaching.short_symbols import (
     Setter,
@@ -40,14 +51,24 @@ _BRACKETS = (
     "A term in square brackets stands for a new variable. The rows below, written once for each "
     "such term, tie that variable to it."
 )
+_EQUATIONS = re.compile(r"(?:Equation )?\(([\dIVX]+(?:(?:, |-)[\dIVX]+)*)\)")
+"""In a rule's docstring, some of the paper's equations."""
+
+Part = Block | Numbered
 
 
 class Family(NamedTuple):
     """An objective, a family of rows, or variables that are held at 0."""
 
     name: str
+    """In the code. Variables that are held at 0 have none."""
     sentence: str
     statements: Sequence[str]
+
+    @property
+    def key(self) -> str:
+        """What tells it from the others of its model."""
+        return self.name or f"fixed {name_of(subject(self.statements[0]))}"
 
 
 class Contents(NamedTuple):
@@ -71,9 +92,12 @@ def contents(problem: Problem, formulation: str, instance: Instance) -> Contents
     model = build_model(resolve(problem.formulations[formulation].target), instance)
     stated = resolve(problem.glossary).mathematics(instance, formulation)
 
+    def sentence(part: Any) -> str:
+        return _with_source(stated.wording.get(part.name) or _sentence(part))
+
     def family(part: Any) -> Family:
         given = stated.formulas[part.name]
-        return Family(part.name, _sentence(part), [given] if isinstance(given, str) else given)
+        return Family(part.name, sentence(part), [given] if isinstance(given, str) else given)
 
     goals = list(model.component_objects(pyo.Objective))
     goals += [model.second] if problem.second_objective else []
@@ -83,18 +107,34 @@ def contents(problem: Problem, formulation: str, instance: Instance) -> Contents
         for name, device in DEVICES.items()
         if device.family in built
     }
-    fixed = [Family(f"bounds of {f.code}", f.meaning, [f.statement]) for f in stated.fixings]
+    fixed = [Family("", _with_source(f.meaning), [f.statement]) for f in stated.fixings]
     found = Contents({}, [*map(family, goals)], [*map(family, built.values()), *fixed], devices)
     in_use = {part.name for part in model.component_objects(pyo.Var) if len(part)}
     variables = [s.statement for s in stated.symbols if s.kind == "variable" and s.code in in_use]
     for name, symbol in _needed(stated.symbols, found.statements() + variables).items():
-        meaning = symbol.meaning or _sentence(model.component(symbol.code))
+        meaning = symbol.meaning or sentence(model.component(symbol.code))
         found.symbols[name] = symbol._replace(meaning=meaning)
     return found
 
 
 def _sentence(part: Any) -> str:
     return " ".join((part.doc or rule_of(part).__doc__).split())
+
+
+def _with_source(docstring: str) -> str:
+    """The sentence leads. The paper's numbers lose their brackets, which mark the page's own."""
+
+    def cited(found: re.Match[str]) -> str:
+        return f"paper's equation{'s' * (not found[1].isalnum())} {found[1]}"
+
+    source, sentence = "", docstring
+    if docstring.startswith("("):
+        mark, _, sentence = docstring.partition(") ")
+        found = _EQUATIONS.fullmatch(f"{mark})")
+        source = f" ({cited(found) if found else mark[1:]})"
+    sentence = _EQUATIONS.sub(lambda m: f"{'the' if m.start() else 'The'} {cited(m)}", sentence)
+    first, stop, rest = sentence.partition(".")
+    return first + source + stop + rest
 
 
 def _needed(symbols: Sequence[Symbol], statements: Sequence[str]) -> dict[str, Symbol]:
@@ -120,19 +160,20 @@ def specimens(problem: Problem) -> dict[str, Instance]:
     }
 
 
-def textbook_blocks(problem: Problem, formulation: str, instance: Instance | None) -> list[Block]:
+def textbook_blocks(problem: Problem, formulation: str, instance: Instance | None) -> list[Part]:
     """An instance's model; or the default model, and then what each option changes."""
     glossary: Glossary = resolve(problem.glossary)
     instances = {"": instance} if instance else specimens(problem)
     models = {name: contents(problem, formulation, own) for name, own in instances.items()}
-    page = _Page(glossary.indices, problem.formulations[formulation].linear)
+    label = label_of("eq", f"{problem.name} {formulation}")
+    page = _Page(glossary.indices, problem.formulations[formulation].linear, label)
     blocks = page.model(models[""])
     shown, idle = {"": ""}, []
     for option in () if instance else glossary.options:
         base = shown[option.extends]  # an option that changes nothing has no section to refer to
         own = page.option(option._replace(extends=base), models[base], models[option.name])
         shown[option.name] = option.name if own else base
-        idle += [] if own else [f"{option.name}: {option.meaning}"]
+        idle += [] if own else [Passage(option.meaning, Aside(option.code))]
         blocks += own
     if idle:
         blocks += [Heading("Options that change no formula"), *idle]
@@ -142,12 +183,16 @@ def textbook_blocks(problem: Problem, formulation: str, instance: Instance | Non
 class _Page:
     """Keeps what has been introduced, so that nothing is introduced twice."""
 
-    def __init__(self, indices: Mapping[str, str], linear: bool) -> None:
+    def __init__(self, indices: Mapping[str, str], linear: bool, label: str) -> None:
         self._indices, self._setter = {**indices, **DEVICE_INDICES}, Setter(linear)
         self._introduced: dict[str, Symbol] = {}
+        self._label, self._option, self._count = label, "", 0
+        self._references: dict[str, dict[str, Reference]] = {"": {}}
+        """For the model under each option, the numbers of its formulas by their keys."""
+        self._definitions: dict[str, Reference] = {}
 
-    def model(self, model: Contents) -> list[Block]:
-        sections: dict[str, Sequence[Block]] = {
+    def model(self, model: Contents) -> list[Part]:
+        sections: dict[str, Sequence[Part]] = {
             **self._introductions(model.symbols, model.statements()),
             "Objective" + "s" * (len(model.objectives) > 1): [
                 self._formula(goal, first=[Math("minimise", r"\textrm{minimise} \quad")])
@@ -158,41 +203,42 @@ class _Page:
         }
         return [b for title, own in sections.items() if own for b in (Heading(title), *own)]
 
-    def option(self, option: Option, base: Contents, model: Contents) -> list[Block]:
+    def option(self, option: Option, base: Contents, model: Contents) -> list[Part]:
         """What an option takes from the model that it changes, and what it puts there."""
         added = [family for family in model.constraints if family not in base.constraints]
-        redefined = [s for name, s in model.symbols.items() if base.symbols.get(name, s) != s]
-        gone = [family.name for family in base.constraints if family not in model.constraints]
-        gone += [symbol.code for symbol in redefined]
+        redefined = {name: s for name, s in model.symbols.items() if base.symbols.get(name, s) != s}
+        before = self._references[option.extends]
+        gone = [before[f.key] for f in base.constraints if f not in model.constraints]
+        gone += [before.get(f"def {name}") or self._definitions[name] for name in redefined]
         if not (added or gone):
             return []
+        self._option, self._references[option.name] = option.name, dict(before)
         unused = [
-            name
+            MathCell(short(name))
             for name, s in base.symbols.items()
             if s.kind == "variable" and name not in model.symbols
         ]
         changed = f"the model under '{option.extends}'" if option.extends else "the default model"
         if not gone:
-            said = f"What follows is added to {changed}."
+            said = [f" What follows is added to {changed}."]
         elif added or redefined:
-            said = f"In {changed}, what follows replaces {_listed(gone)}."
+            said = [f" In {changed}, what follows replaces ", _listed(_spans(gone)), "."]
         else:
-            said = f"From {changed}, leave out {_listed(gone)}."
+            said = [f" From {changed}, leave out ", _listed(_spans(gone)), "."]
         if unused:
-            codes = _listed([base.symbols[name].code for name in unused])
-            said += f" Variables left out, by their names in the code: {codes}."
+            said += [" Variables left out: ", _listed(unused), "."]
         new = self._introductions(model.symbols, model.statements())
         return [
             Heading(f"Option: {option.name}"),
-            f"{option.meaning} {said}",
+            Passage(option.meaning, *said, Aside(option.code)),
             *(block for blocks in new.values() for block in blocks),
-            *map(self._definition, redefined),
+            *map(self._definition, redefined.values()),
             *map(self._formula, added),
         ]
 
     def _introductions(
         self, symbols: Mapping[str, Symbol], statements: Sequence[str]
-    ) -> dict[str, list[Block]]:
+    ) -> dict[str, Sequence[Part]]:
         used = {name for statement in statements for name in names_used(statement)}
         letters = []
         for names in [names for names in self._indices if used & set(names.split())]:
@@ -227,39 +273,48 @@ class _Page:
         table = Table("", (kind, "for all", "in the code", "meaning"), rows, 4)
         return [table.without_empty_columns()] if rows else []
 
-    def _definition(self, symbol: Symbol) -> Formula:
+    def _definition(self, symbol: Symbol) -> Numbered:
+        name = name_of(subject(symbol.statement))
         family = Family(symbol.code, symbol.meaning, [symbol.statement])
-        return self._formula(family, of_sets=symbol.kind == "set")
+        found = self._formula(family, of_sets=symbol.kind == "set", key=f"def {name}")
+        self._definitions.setdefault(name, found.reference)
+        return found
 
     def _formula(
-        self, family: Family, first: Sequence[Math] = (), of_sets: bool = False
-    ) -> Formula:
+        self, family: Family, first: Sequence[Math] = (), of_sets: bool = False, key: str = ""
+    ) -> Numbered:
+        """Formulas are numbered as they are made, so they must be made in the page's order."""
+        key, self._count = key or family.key, self._count + 1
+        reference = Reference(self._count, f"{self._label}:{label_of(self._option, key)}")
+        self._references[self._option][key] = reference
         setter = self._setter
         lines = [[*first, *setter.pieces(s, of_sets), *setter.scope(s)] for s in family.statements]
-        return Formula(
+        formula = Formula(
             family.name,
             Prose(family.sentence),
             [line.text for pieces in lines for line in n.broken(pieces)],
             [line for pieces in lines for line in latex_lines(pieces)],
         )
+        return Numbered(formula, reference)
 
-    def _devices(self, model: Contents) -> list[Block]:
+    def _devices(self, model: Contents) -> list[Part]:
         called = {name[1:] for s in model.statements() for name in names_used(s) if name[0] == "@"}
         if not model.devices:
             unused = "In this instance each term in square brackets is already linear, or is 0."
             return [unused] if self._setter.linear and called & DEVICES.keys() else []
         statements = [s for name in model.devices for s in DEVICES[name].rows]
         tables = self._introductions(_needed(DEVICE_SYMBOLS, statements), statements)
-        blocks: list[Block] = [_BRACKETS, *(table for own in tables.values() for table in own)]
+        blocks: list[Part] = [_BRACKETS, *(table for own in tables.values() for table in own)]
         for name, sentence in model.devices.items():
             device = DEVICES[name]
-            rows = self._formula(Family(device.family, sentence, [*device.rows, *device.bounds]))
+            family = Family(device.family, sentence, [*device.rows, *device.bounds])
+            rows, reference = self._formula(family)
             term = n.fenced("[", self._setter.number(parsed(device.replaces).term), "]")
             head = n.phrase(short("omega"), n.words("stands for"), term)
             big_ms = list(dict.fromkeys(self._big_ms(name, model)))
             text = [head.text, *rows.text, *(line.text for line in big_ms)]
             latex = [head.latex, *rows.latex, *(line.latex for line in big_ms)]
-            blocks.append(rows._replace(text=text, latex=latex))
+            blocks.append(Numbered(rows._replace(text=text, latex=latex), reference))
         return blocks
 
     def _big_ms(self, device: str, model: Contents) -> Iterator[Math]:
@@ -290,5 +345,17 @@ def _upper(statement: str) -> t.Term:
     raise ValueError(f"no upper bound in {statement}")
 
 
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else names[0]
+def _spans(references: Sequence[Reference]) -> list[str]:
+    """In their order, with three or more in a row as the first to the last."""
+    ordered = sorted(references, key=lambda reference: reference.number)
+    found: list[str] = []
+    for _, group in groupby(enumerate(ordered), lambda pair: pair[1].number - pair[0]):
+        row = [reference for _, reference in group]
+        found += [Passage(row[0], " to ", row[-1])] if len(row) > 2 else row
+    return found
+
+
+def _listed(items: Sequence[str]) -> str:
+    *most, last = items
+    commas = [part for item in most for part in (item, ", ")]
+    return Passage(*commas[:-1], " and ", last) if most else last

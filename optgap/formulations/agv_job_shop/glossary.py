@@ -167,7 +167,9 @@ _PAPER_ROWS = {
 
 _TIGHT = (
     index_set("Q_out", "", "an operation and a machine on which its job cannot end by the horizon"),
-    parameter("H >= 0", "horizon", "the horizon: the makespan of a schedule found by dispatching"),
+    parameter(
+        "H_disp >= 0", "horizon", "the horizon: the makespan of a schedule found by dispatching"
+    ),
     parameter("Delta >= 0", "step", "the largest step of which all times are multiples"),
     parameter(
         "h[o, k] >= 0 for o in O for k in W[o]",
@@ -194,12 +196,12 @@ _TIGHT = (
         "Two operations that may share a machine.",
     ),
     parameter(
-        "C_late[o] == max(h_op[o], H - g_op[o]) for o in O",
+        "C_late[o] == max(h_op[o], H_disp - g_op[o]) for o in O",
         "latest",
         "An operation's latest start.",
     ),
     parameter(
-        "t_late[r] == max(h_trip[r], H - g_trip[r]) for r in R", "", "A trip's latest start."
+        "t_late[r] == max(h_trip[r], H_disp - g_trip[r]) for r in R", "", "A trip's latest start."
     ),
     parameter(
         "mu == min(T, min(h_trip[r] for r in R) + min(g_trip[r] for r in R))",
@@ -212,7 +214,7 @@ _TIGHT = (
         "The big-M of two operations.",
     ),
     parameter(
-        "delta[r, q] == H - g_trip[r] - h_trip[q] for r in R for q in R",
+        "delta[r, q] == H_disp - g_trip[r] - h_trip[q] for r in R for q in R",
         "overrun",
         "The most by which trip r can end after trip q starts.",
     ),
@@ -250,7 +252,7 @@ _TIGHT = (
     ),
     variable("h_op[o] <= C_s[o] <= C_late[o] for o in O", "start", "when the operation starts"),
     variable("h_trip[r] <= t_s[r] <= t_late[r] for r in R", "depart", "when the trip starts"),
-    variable("0 <= C_max <= H", "makespan", "when the last job ends"),
+    variable("0 <= C_max <= H_disp", "makespan", "when the last job ends"),
     variable("n in NATURALS", "steps", "the makespan in time steps"),
     variable(
         "0 <= x[r, a, b] <= 1 for r in R for a in A[r] for b in B[r]",
@@ -312,7 +314,13 @@ _TIGHT_ROWS = {
         "* C_max"
     ),
 }
-_HOPELESS = Fixing("x", "X[o, k] == 0 for o, k in Q_out", "(ours) Hopeless machines are ruled out.")
+_HOPELESS = Fixing("X[o, k] == 0 for o, k in Q_out", "(ours) Hopeless machines are ruled out.")
+_WITHOUT_RETURN = {"completion": "(2) When a job ends."}
+_WITHOUT_TRIPS = _WITHOUT_RETURN | {
+    "problem": "flexible job shop",
+    "operation_after_trip": "(5) An operation starts after the one before it in its job has ended.",
+    "job_length": "(ours) A job's operations fit into the makespan.",
+}
 
 
 def mathematics(shop: JobShop, formulation: str) -> Mathematics:
@@ -332,27 +340,41 @@ def mathematics(shop: JobShop, formulation: str) -> Mathematics:
         ],
         "job_length": f"sum(p[o] for o in O if i_op[o] == i){driving} <= C_max for i in J",
     }
+    wording = {} if shop.return_to_depot else _WITHOUT_RETURN
+    if not trips:
+        wording = _WITHOUT_TRIPS | ({"formulation": "time windows and load cuts"} if tight else {})
     return Mathematics(
         [*_SHARED, *(_TIGHT if tight else _PAPER), term(f"F[i] == {end} for i in J", "completion")],
         {**_SHARED_ROWS, **timing, **(_TIGHT_ROWS if tight else _PAPER_ROWS)},
         [_HOPELESS] * tight,
+        wording,
     )
 
 
 _OPTIONS = (
-    Option("revisit = false", "A job may use a machine only once.", {"revisit": False}),
     Option(
-        "start_at_depot = true",
+        "no revisits",
+        "A job may use a machine only once.",
+        {"revisit": False},
+        code="revisit = false",
+    ),
+    Option(
+        "start at the depot",
         "The trips include one from the depot to each job's first machine.",
         {"start_at_depot": True},
+        code="start_at_depot = true",
     ),
     Option(
-        "return_to_depot = false",
+        "no return to the depot",
         "The trips do not include a job's return to the depot.",
         {"return_to_depot": False},
+        code="return_to_depot = false",
     ),
     Option(
-        "due_dates", "Each job has a due date, which changes no optimum.", {"due_dates": [99] * 3}
+        "due dates",
+        "Each job has a due date, which changes no optimum.",
+        {"due_dates": [99] * 3},
+        code="due_dates",
     ),
     Option("no travel", "There are no trips, which leaves a flexible job shop.", {"travel": None}),
     Option(
@@ -366,15 +388,16 @@ _OPTIONS = (
         {"travel": [[1.0001 * abs(a - b) for a in range(6)] for b in range(6)]},
     ),
     Option(
-        "empty_trips = true",
+        "empty trips",
         "Vehicles start at the depot, and must drive to each pick-up.",
         {"empty_trips": True},
+        code="empty_trips = true",
     ),
     Option(
         "shortcuts",
         "A detour can be quicker than the direct way, or staying in a place takes time.",
         {"travel": [[1] * 6] * 6},
-        extends="empty_trips = true",
+        extends="empty trips",
     ),
     Option(
         "instant trips",

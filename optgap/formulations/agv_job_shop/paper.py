@@ -96,7 +96,7 @@ def _vehicle_sequences(model: Model, net: Network, terms: Terms) -> None:
 
     @model.Constraint([(r, q) for r, q in pairs if r < q])
     def one_trip_order(m: Model, r: int, q: int) -> Expression:
-        """(7-8) Two trips on one vehicle come in some order. The sum stands for |Z - Z'| = 0."""
+        """(7-8) Two trips on one vehicle come in some order. The sum is 1 if they share one."""
         return m.w[r, q] + m.w[q, r] == sum(terms.both(m.z[r, v], m.z[q, v]) for v in m.vehicles)
 
     @model.Constraint(model.rivals)

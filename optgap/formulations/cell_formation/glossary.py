@@ -4,6 +4,7 @@ from optgap.formulations.glossary import (
     Glossary,
     Mathematics,
     Option,
+    Symbol,
     index_set,
     parameter,
     term,
@@ -39,6 +40,11 @@ _SHARED = (
         "D_low[h, p] in NATURALS for h in H for p in P",
         "low",
         "the least whole quantity within the demand's interval",
+    ),
+    parameter(
+        "D_high[h, p] in NATURALS for h in H for p in P",
+        "high",
+        "the largest whole quantity within the demand's interval",
     ),
     parameter("B in NATURALS", "batch", "the units in a batch"),
     parameter("LB in NATURALS", "min_size", "the fewest machines in a cell"),
@@ -85,7 +91,7 @@ _SHARED = (
     variable(
         "XD[h, p] in range(D_low[h, p], D_high[h, p] + 1) for h, p in L",
         "quantity",
-        "the units made (VIII, IX)",
+        "the units made (paper's equations VIII, IX)",
     ),
     variable(
         "n[h, p] in range(n_low[h, p], n_high[h, p] + 1) for h, p in L",
@@ -137,9 +143,7 @@ _SHARED_ROWS = {
     "capacity": "W[h, c, m] <= T[m] * N[h, c, m] for h, m in G for c in C",
 }
 
-_HIGH = "D_high[h, p] in NATURALS for h in H for p in P"
 _PAPER = (
-    parameter(_HIGH, "high", "the largest whole quantity within the demand's interval"),
     index_set(
         "A[j] == {m_opt[o] for o in O[j]} for j in J", "", "The types that can do an operation."
     ),
@@ -164,6 +168,11 @@ _PAPER = (
     ),
 )
 
+_CAP = parameter(
+    "D_cap[h, p] == min(max(ceil(ED[h, p]), D_low[h, p]), D_high[h, p]) for h in H for p in P",
+    "useful_high",
+    "The most that is worth making: the mean demand rounded up, but within the demand's interval.",
+)
 _PLACINGS = "for h, j in S for o in O[j] for c in C"
 _WAYS = "for o in O[j] for c in C for o2 in O[j + 1]"
 _TIGHT = (
@@ -173,7 +182,6 @@ _TIGHT = (
     index_set(
         "I", "", "the ranks of the parts that must be made in the busiest period, largest first"
     ),
-    parameter(_HIGH, "useful_high", "the mean demand rounded up, but within the demand's interval"),
     parameter("rho[r] >= 0 for r in Gamma", "rates", "the rate's cost of a batch"),
     parameter(
         "h_top in H", "busiest", "the busiest period: that with the most units that must be made"
@@ -237,7 +245,7 @@ _TIGHT_ROWS = {
         "for h, j in S"
     ),
     "rest_at_station": (
-        f"v[h, o, c] <= (D_high[h, p_op[j]] - D_low[h, p_op[j]]) * x[h, o, c] {_PLACINGS}"
+        f"v[h, o, c] <= (D_cap[h, p_op[j]] - D_low[h, p_op[j]]) * x[h, o, c] {_PLACINGS}"
     ),
     "whole_machines": f"N[h, c, m_opt[o]] >= k[h, o] * x[h, o, c] {_PLACINGS} if k[h, o] > 0",
     "stay_needs_station": (
@@ -265,16 +273,24 @@ _TIGHT_ROWS = {
 }
 
 
+def _capped(symbol: Symbol) -> Symbol:
+    """In the tight model, the cap stands wherever the top of the interval limits a quantity."""
+    if symbol.code == "high":
+        return symbol
+    return symbol._replace(statement=symbol.statement.replace("D_high", "D_cap"))
+
+
 def mathematics(_: Factory, formulation: str) -> Mathematics:
     """The paper's model and its linearisation are the same text."""
     if formulation == "tight":
-        return Mathematics([*_SHARED, *_TIGHT], _SHARED_ROWS | _TIGHT_ROWS)
+        return Mathematics([_CAP, *map(_capped, _SHARED), *_TIGHT], _SHARED_ROWS | _TIGHT_ROWS)
     return Mathematics([*_SHARED, *_PAPER], _SHARED_ROWS)
 
 
 _DEAR_INSIDE = Option(
-    "intra_cell_cost above inter_cell_cost",
+    "dear moves within a cell",
     "A move within a cell costs more than one between cells.",
     {"intra_cell_cost": 9, "inter_cell_cost": 4},
+    code="intra_cell_cost above inter_cell_cost",
 )
 GLOSSARY = Glossary(_INDICES, mathematics, {"parts": 2}, [_DEAR_INSIDE])

@@ -4,6 +4,7 @@ from optgap.formulations.glossary import (
     Fixing,
     Glossary,
     Mathematics,
+    Option,
     index_set,
     parameter,
     term,
@@ -39,10 +40,15 @@ _SHARED = (
         "batches",
         "the demand, rounded up to whole batches",
     ),
+    index_set("S_fuzzy", "", "the options whose cost is given as a triangle, not as a number"),
+    parameter(f"c_low[n] >= 0 {_OPTIONS}", "", "the option's lowest cost per unit"),
+    parameter(f"c_mid[n] >= 0 {_OPTIONS}", "", "its likeliest cost per unit"),
+    parameter(f"c_high[n] >= 0 {_OPTIONS}", "", "its highest cost per unit"),
     parameter(
-        f"c[n] >= 0 {_OPTIONS}", "unit_cost", "the centroid of the option's fuzzy cost per unit"
+        f"c[n] == (c_low[n] + c_mid[n] + c_high[n]) / 3 {_OPTIONS}",
+        "unit_cost",
+        "The centroid of an option's fuzzy cost per unit.",
     ),
-    parameter(f"Var[n] >= 0 {_OPTIONS}", "variance", "the variance of that cost"),
     parameter(
         "h[a, b] >= 0 for a in A for b in A",
         "haul",
@@ -221,17 +227,31 @@ _TIGHT_ROWS = {
     ),
 }
 _MIRRORS = Fixing(
-    "e",
     "e[0, i_top, a] == 0 for a in A_mirror",
     "(ours) Of layouts that mirror each other, only one is needed.",
 )
+_VARIANCES = {
+    "possibilistic": "(c_high[n] - c_low[n]) ** 2 / 24",
+    "printed": "((c_high[n] + c_low[n]) ** 2 / 24 if n in S_fuzzy else 0)",
+}
 
 
-def mathematics(_: Floorplan, formulation: str) -> Mathematics:
+def mathematics(plan: Floorplan, formulation: str) -> Mathematics:
     """The paper's model and its linearisation are the same text."""
+    variance = parameter(
+        f"Var[n] == {_VARIANCES[plan.variance]} {_OPTIONS}",
+        "variance",
+        "The variance of an option's fuzzy cost per unit.",
+    )
     if formulation == "tight":
-        return Mathematics([*_SHARED, *_TIGHT], _SHARED_ROWS | _TIGHT_ROWS, [_MIRRORS])
-    return Mathematics([*_SHARED, *_PAPER], _SHARED_ROWS)
+        return Mathematics([*_SHARED, variance, *_TIGHT], _SHARED_ROWS | _TIGHT_ROWS, [_MIRRORS])
+    return Mathematics([*_SHARED, variance, *_PAPER], _SHARED_ROWS)
 
 
-GLOSSARY = Glossary(_INDICES, mathematics, {"machines": 3, "products": 3, "seed": 3})
+_PRINTED = Option(
+    "the variance as printed",
+    "The variance has the sum of a triangle's ends, as the paper prints it, not their difference.",
+    {"variance": "printed"},
+    code="variance = printed",
+)
+GLOSSARY = Glossary(_INDICES, mathematics, {"machines": 3, "products": 3, "seed": 3}, [_PRINTED])

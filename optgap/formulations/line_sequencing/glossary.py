@@ -17,6 +17,8 @@ _INDICES = {
     "m": "models",
     "b": "blocks",
     "r": "runs",
+    "n": "places within a run",
+    "s": "the earliest and the latest start at a station",
 }
 _SHARED = (
     index_set("I", "units", "the positions in the sequence"),
@@ -25,9 +27,12 @@ _SHARED = (
     parameter("d[m] in NATURALS for m in M", "demand", "the model's units in the sequence"),
     parameter("mu[m, j] >= 0 for m in M for j in J", "mean_time", "the mean processing time"),
     parameter(
-        "sigma[m, j] >= 0 for m in M for j in J",
-        "variances",
-        "the root of the processing time's variance",
+        "Var[m, j] >= 0 for m in M for j in J", "variances", "the processing time's variance"
+    ),
+    parameter(
+        "sigma[m, j] == sqrt(Var[m, j]) for m in M for j in J",
+        "",
+        "The processing time's standard deviation.",
     ),
     parameter("Z >= 0", "z", "the normal quantile of the chance constraint"),
     parameter("L[j] > 0 for j in J", "station_length", "the station's length"),
@@ -70,6 +75,7 @@ _PAPER_ROWS = {
     "station_end": "E[i, j] <= w[j] for i in I for j in J",
 }
 
+_OVERFLOW = "sum(max(0, A[r, j, n, {}] + t[m_run[r, n], j] - w[j]) for n in range(0, N[r]))"
 _TIGHT = (
     index_set("B", "blocks", "the blocks, which share all positions but the last among them"),
     index_set("P[b] for b in B", "positions", "the block's positions: up to four in a row"),
@@ -82,25 +88,36 @@ _TIGHT = (
         "",
         "the model at position i if block b takes run r",
     ),
+    parameter("N[r] in NATURALS for r in R", "", "the run's length"),
     parameter(
-        "u[r, j] >= 0 for r in R for j in J",
+        "m_run[r, n] in M for r in R for n in range(0, N[r])", "", "the run's model at place n"
+    ),
+    parameter(
+        "A[r, j, n, s] == (s if n == 0 else "
+        "max(0, min(A[r, j, n - 1, s] + t[m_run[r, n - 1], j], w[j]) - gamma)) "
+        "for r in R for j in J for n in range(0, N[r] + 1) for s in {0, z_late[j]}",
+        "",
+        "How long after its entry work starts on the unit at place n, if run r began at s.",
+    ),
+    parameter(
+        f"u[r, j] == {_OVERFLOW.format('0')} for r in R for j in J",
         "sure",
-        "the run's utility work from the earliest start",
+        "A run's utility work from the earliest start.",
     ),
     parameter(
-        "u_plus[r, j] for r in R for j in J",
+        f"u_plus[r, j] == {_OVERFLOW.format('z_late[j]')} - u[r, j] for r in R for j in J",
         "further",
-        "how much more it causes from the latest start",
+        "How much more it causes from the latest start.",
     ),
     parameter(
-        "a_early[r, j] >= 0 for r in R for j in J",
+        "a_early[r, j] == A[r, j, N[r], 0] for r in R for j in J",
         "after_early",
-        "the next start, if the run began at the earliest",
+        "The next start, if the run began at the earliest.",
     ),
     parameter(
-        "a_late[r, j] >= 0 for r in R for j in J",
+        "a_late[r, j] == A[r, j, N[r], z_late[j]] for r in R for j in J",
         "after_late",
-        "the next start, if the run began at the latest",
+        "The next start, if the run began at the latest.",
     ),
     variable("0 <= y[b, r] <= 1 for b in B for r in F[b]", "run", "1 if block b takes run r"),
     variable(
@@ -147,9 +164,7 @@ _TIGHT_ROWS = {
     ),
     "last_unit": "z[len(B), j] + T[len(I) - 1, j] - U_last[j] <= min(w[j], gamma) for j in J",
 }
-_FIRST = Fixing(
-    "start", "z[0, j] == 0 for j in J", "(9) Work on the first unit starts as it enters."
-)
+_FIRST = Fixing("z[0, j] == 0 for j in J", "(9) Work on the first unit starts as it enters.")
 
 
 def mathematics(_: Line, formulation: str) -> Mathematics:

@@ -116,13 +116,15 @@ _TIGHT = (
         "the largest lot that passes each stage in time, and that the demand still to come can use",
     ),
     parameter(
-        "H[s, t] == max(C[s, m, t] for m in K[s]) for s in S for t in T",
+        "H_stage[s, t] == max(C[s, m, t] for m in K[s]) for s in S for t in T",
         "closing",
         "The big-M of a stage: its largest capacity.",
     ),
     variable(f"0 <= X[j, t] <= U[j, t] {_LOTS}", "lot", "the units made"),
     variable(f"W[j, s, m, t] >= 0 {_SLOTS}", "share", "the lot if it uses the machine, else 0"),
-    variable(f"0 <= SO[j, s, t] <= H[s, t] {_STEPS}", "start", "when the lot enters the stage"),
+    variable(
+        f"0 <= SO[j, s, t] <= H_stage[s, t] {_STEPS}", "start", "when the lot enters the stage"
+    ),
     variable(
         f"Y[i, j, s, t] in {{0, 1}} {_PAIRS} if i != j",
         "y",
@@ -146,7 +148,7 @@ _TIGHT_ROWS = {
     ),
     "one_order": f"Y[i, j, s, t] + Y[j, i, s, t] <= 1 {_PAIRS} if i < j",
     "machine_free": (
-        f"CO[i, s, t] <= SO[j, s, t] + H[s, t] * (1 - Y[i, j, s, t]) {_PAIRS} if i != j"
+        f"CO[i, s, t] <= SO[j, s, t] + H_stage[s, t] * (1 - Y[i, j, s, t]) {_PAIRS} if i != j"
     ),
     "machines_in_order": (
         "Q[j, s, m, t] <= sum(Q[i, s, m - 1, t] for i in J if i < j) "
@@ -175,8 +177,9 @@ def mathematics(plant: Plant, formulation: str) -> Mathematics:
 
 
 _CHARGE = Option(
-    "charge = all-machines",
-    "A lot pays for every machine of every stage, as in the paper's equation (1).",
+    "paying for all machines",
+    "A lot pays for every machine of every stage, as in the paper's equation 1.",
     {"charge": "all-machines"},
+    code="charge = all-machines",
 )
 GLOSSARY = Glossary(_INDICES, mathematics, {"products": 3, "stages": 2, "periods": 2}, [_CHARGE])

@@ -112,7 +112,7 @@ def _machine_sequences(model: Model, data: Arrays, terms: Terms, horizon: float)
 
     @model.Constraint(shared)
     def one_chain(m: Model, s: int, k: int, t: int) -> Expression:
-        """(9) A machine's n lots have n - 1 links between them. Mended: it holds per machine."""
+        """(9) A machine has one link fewer than it has lots. Mended: it holds per machine."""
         links = sum(m.y[i, j, s, k, t] for i, j in permutations(users[s, k, t], 2))
         return links >= sum(m.q[j, s, k, t] for j in users[s, k, t]) - 1
 
