@@ -9,12 +9,15 @@ from pathlib import Path
 import nbformat
 import pytest
 from nbclient import NotebookClient
+from notebook_slips import SLIPS
 from support import EXAMPLES
 
 import optgap
 
 NOTEBOOKS = sorted((EXAMPLES.parent / "notebooks").glob("*.ipynb"))
 LIBRARIES = {"optgap", "pyomo", "pandas", "matplotlib", *sys.stdlib_module_names}
+NO_COLLECTOR = "import gc; gc.disable()"
+"""A kernel lives for seconds, and need not spend any of them looking for garbage."""
 
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -26,6 +29,13 @@ def exercises(notebook):
             assert below.source.startswith("<details>") and below.source.endswith("</details>")
             (answer,) = re.findall(r"^```python\n(.*?)^```", below.source, re.M | re.S)
             yield cell, answer
+
+
+def slipped(notebook, path):
+    """Answers, each with one slip in it."""
+    for right, wrong in SLIPS.get(path.stem, ()):
+        (answer,) = (answer for _, answer in exercises(notebook) if right in answer)
+        yield answer.replace(right, wrong)
 
 
 def verdict(cell):
@@ -41,13 +51,26 @@ def test_a_notebook_runs_and_only_its_answers_pass(path, tmp_path, monkeypatch):
     assert tasks or path.stem == "1-tour"
     stored = [verdict(cell) for cell, _ in tasks]
     answers = [nbformat.v4.new_code_cell(answer) for _, answer in tasks]
+    slips = [nbformat.v4.new_code_cell(code) for code in slipped(notebook, path)]
+    notebook.cells += slips
     for (cell, _), answer in zip(tasks, answers, strict=True):
         notebook.cells.insert(notebook.cells.index(cell) + 1, answer)
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(NO_COLLECTOR))
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
     assert [verdict(cell) for cell, _ in tasks] == stored
     assert all(text.startswith("wrong: ") for text in stored)
     assert [verdict(answer) for answer in answers] == ["correct"] * len(tasks)
+    assert [slip.source for slip in slips if not verdict(slip).startswith("wrong: ")] == []
+
+
+@each_notebook
+def test_a_notebook_explains_its_judge_and_the_checkers_terms(path):
+    notebook = nbformat.read(path, as_version=4)
+    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    printed = "".join(o.get("text", "") for c in notebook.cells for o in c.get("outputs", ()))
+    assert "evidence, not proof" in prose or not list(exercises(notebook))
+    assert "`rounding`" in prose or "rounding:" not in printed
 
 
 @each_notebook
