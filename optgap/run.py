@@ -6,7 +6,7 @@ and passes events on; the result is put together from those, so a killed run kee
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -21,7 +21,7 @@ from optgap.events import (
     Unbounded,
     Withdrawn,
 )
-from optgap.front import Floor, FrontPoint, first_opening, floor_at, refutes, with_point
+from optgap.front import Floor, FrontPoint, Objectives, first_opening, floor_at, refutes, with_point
 from optgap.problems.base import Instance, Solution
 from optgap.problems.validation import validate_solution
 from optgap.problems.verdict import ROUNDING, Check, number
@@ -162,7 +162,8 @@ class Run:
                 self.emit(point)
                 if is_new:
                     self._gained()
-        self._withdraw_refuted()
+        for source, floors in list(self._claims.items()):
+            self._withdraw_if_refuted(source, floors.values(), [(first, second or 0.0)])
 
     def report_bound(self, value: float, within: float = math.inf) -> float:
         """State a proven lower bound; infinity means infeasible. Returns it, rounded up.
@@ -175,7 +176,8 @@ class Run:
         own = self._claims[self.source]
         if within not in own or floor.value > own[within].value:
             own[within] = floor
-            self._withdraw_refuted()
+            points = [(self.upper, self._second), *(point.objectives for point in self.front)]
+            self._withdraw_if_refuted(self.source, [floor], points)
         if self.source in self._refuted:
             return -math.inf
         self._raise(floor)
@@ -190,15 +192,15 @@ class Run:
                 self.lower = floor.value
                 self.emit(Proved(self.clock.seconds(), floor.value))
 
-    def _withdraw_refuted(self) -> None:
+    def _withdraw_if_refuted(
+        self, source: str | None, floors: Iterable[Floor], points: list[Objectives]
+    ) -> None:
         """A user's bound stays, so that the contradiction shows. One of ours is just lost."""
-        if self.best is None or self.problem.foreign:
+        if not source or self.best is None or self.problem.foreign:
             return
-        points = [(self.upper, self._second), *(point.objectives for point in self.front)]
-        for source, floors in list(self._claims.items()):
-            if source and any(refutes(p, f, self.scale) for f in floors.values() for p in points):
-                self.emit(Note(f"a checked solution refutes '{source}', so its bound was dropped"))
-                self.withdraw(source)
+        if any(refutes(point, floor, self.scale) for floor in floors for point in points):
+            self.emit(Note(f"a checked solution refutes '{source}', so its bound was dropped"))
+            self.withdraw(source)
 
     def withdraw(self, source: str) -> None:
         """Take back all that a source has claimed, and ignore it from now on."""
