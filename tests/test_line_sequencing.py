@@ -3,13 +3,15 @@
 import json
 import math
 import random
+from itertools import permutations
 
+import numpy as np
 import pytest
 from oracles.line_sequencing import optimum
-from support import close, run_cli, write_json
+from support import close, run_cli, tiny, write_json
 
 import optgap
-from optgap.bounds.line_sequencing import runs
+from optgap.bounds.line_sequencing import memory, runs
 from optgap.bounds.line_sequencing.excess import stations_of
 from optgap.bounds.line_sequencing.labels import one_pass
 from optgap.run import Run
@@ -78,8 +80,9 @@ def test_every_sequence_of_the_papers_instances_costs_the_same():
 def test_a_pass_bounds_the_optimum_at_any_width_and_memory(seed, monkeypatch):
     line = optgap.generate("line-sequencing", seed=seed, units=8, models=3, stations=4)
     best, stations, run = optimum(line), stations_of(line), Run(line, 0, 60, None, lambda _: None)
-    for memory in (0, 1, 3, 7):
-        monkeypatch.setattr(runs, "_memory", lambda *_, memory=memory: memory)
+    monkeypatch.setattr(runs, "_TUNING_STEPS", 5)
+    for states in (2, 10, 60, 400):
+        monkeypatch.setattr(runs, "_MAX_BYTES", 104 * states)
         view = runs.outlook(stations, run, 10)
         assert view.bound <= best + 1e-6
         for width in (1, 5, 1000):
@@ -88,6 +91,38 @@ def test_a_pass_bounds_the_optimum_at_any_width_and_memory(seed, monkeypatch):
                 bound - 1e-6 <= best <= optgap.check(line, {"sequence": sequence}).objective + 1e-6
             )
         assert bound == close(best)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_path_through_any_memory_costs_more_than_its_sequence(seed):
+    line, rng = tiny("line-sequencing", seed)[0], np.random.default_rng(seed)
+    s = stations_of(line)
+    known, orders = (
+        memory.no_memory(s),
+        set(permutations(np.repeat(range(len(s.demand)), s.demand))),
+    )
+    costs = {o: optgap.check(line, {"sequence": s.models[[*o]].tolist()}).objective for o in orders}
+
+    def path_cost(order):
+        state, total = memory.OPENING, s.base
+        for model in order[:-1]:
+            state, total = known.following[state, model], total + known.usual[state, model]
+        return total + known.last[state, order[-1]]
+
+    while len(arcs := np.setdiff1d(np.flatnonzero(known.left), known.origin)):
+        assert all(path_cost(order) <= cost + 1e-9 for order, cost in costs.items())
+        known = memory.extended(s, known, rng.permutation(arcs)[: 1 + len(arcs) // 2])
+    assert [path_cost(order) for order in costs] == close(list(costs.values()))
+
+
+def test_runs_bound_a_long_line_closely_with_or_without_a_table(monkeypatch):
+    line = optgap.generate("line-sequencing", units=120, models=5, stations=8)
+    upper, run = optgap.solve(line, evaluations=300_000).objective, Run(line, 0, 60, None, id)
+    monkeypatch.setattr(runs, "_MAX_BYTES", 400_000)
+    assert 0.85 * upper < runs.runs(line, run) <= upper
+    s = stations_of(line)
+    known, price = runs._grow(s, run, 300, passes=1)
+    assert runs._paths(s, known, price, 2).bound == runs._paths(s, known, price, 121).bound
 
 
 def test_simulation_without_variance_is_the_checked_cost():

@@ -31,7 +31,9 @@ PROBLEM = define_problem(
     },
     bounds={
         "work-content": BoundPart(f"{_BOUNDS}.excess:work_content", "each station's total work"),
-        "runs": BoundPart(f"{_BOUNDS}.runs:runs", "all stations, with a short memory", timed=True),
+        "runs": BoundPart(
+            f"{_BOUNDS}.runs:runs", "all stations, with a partial memory", timed=True
+        ),
         "stations-apart": BoundPart(
             f"{_BOUNDS}.stations:apart", "each station with its own best order", timed=True
         ),

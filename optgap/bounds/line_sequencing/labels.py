@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optgap.bounds.line_sequencing.excess import Stations, stations_of, visit
+from optgap.bounds.line_sequencing.memory import OPENING
 from optgap.bounds.line_sequencing.runs import Outlook, outlook
 from optgap.heuristics.driver import compilation_off
 from optgap.heuristics.jit import Flags, Floats, Ints, entry, floats, inline, ints
@@ -27,6 +28,7 @@ class Labels(NamedTuple):
 
     cost: Floats
     run: Ints
+    """The state in the memory of the `Outlook`."""
     left: np.ndarray
     start: Floats
 
@@ -63,27 +65,28 @@ def one_pass(
     """A bound on the cost, and a sequence if one below `upper` was met."""
     units, models = int(s.demand.sum()), len(s.demand)
     labels = Labels(
-        floats(1, fill=s.base), ints(1), s.demand[None].astype(np.int32), floats(1, len(s.window))
+        floats(1, fill=s.base),
+        ints(1, fill=OPENING),
+        s.demand[None].astype(np.int32),
+        floats(1, len(s.window)),
     )
     mixer = np.random.default_rng(0).integers(2**62, size=models)
     bound, history = upper, []
     for i in range(1, units + 1):
-        # Until a label has a whole run behind it, nothing is known of what lies ahead.
-        informed = i >= view.memory
         rating = floats(len(labels.cost), models, fill=np.inf)
-        _rate(s, labels, view.ahead[i], view.price, i == units, rating)
+        _rate(s, labels, view, i, rating)
         flat = rating.ravel()
-        worth_it = upper - 1e-9 * abs(upper) if informed and upper < math.inf else math.inf
+        worth_it = upper - 1e-9 * abs(upper) if upper < math.inf else math.inf
         kept = np.flatnonzero(flat < worth_it)
         if not run.time_left():
-            return max(view.bound, min(bound, flat.min()) if informed else -math.inf), None
+            return max(view.bound, min(bound, flat.min())), None
         if not len(kept):
             return bound, None
-        if informed and len(kept) > width:
+        if len(kept) > width:
             ranked = kept[np.argpartition(flat[kept], width)]
             bound, kept = min(bound, flat[ranked[width]]), ranked[:width]
         children = Labels._make(np.empty((len(kept), *a.shape[1:]), a.dtype) for a in labels)
-        _extend(s, labels, kept, len(view.ahead[i]), i == units, children)
+        _extend(s, labels, kept, view, i == units, children)
         order = np.lexsort((children.cost, children.left @ mixer))
         survives = np.zeros(len(order), dtype=np.bool_)
         _undominated(s, children, order, ints(_RIVALS), survives)
@@ -97,31 +100,31 @@ def one_pass(
 
 
 @entry
-def _rate(
-    s: Stations, labels: Labels, ahead: Floats, price: Floats, last: bool, rating: Floats
-) -> None:
-    """A bound on every sequence that goes on from each label with each model."""
-    models = len(s.demand)
+def _rate(s: Stations, labels: Labels, view: Outlook, i: int, rating: Floats) -> None:
+    """A bound on every sequence that goes on from each label with each model as its i-th unit."""
+    models, price, last = len(s.demand), view.price, i == len(view.ahead) - 1
     for label in range(len(labels.cost)):
         credit = labels.cost[label]
         for model in range(models):
             credit -= price[model] * labels.left[label, model]
         for model in range(models):
             if labels.left[label, model]:
-                following = (labels.run[label] * models + model) % len(ahead)
-                total = credit + price[model] + ahead[following]
+                following = view.following[labels.run[label], model]
+                total = credit + price[model] + view.ahead[i, following]
                 for j in range(len(s.window)):
                     total += visit(s, j, labels.start[label, j], model, last)[0]
                 rating[label, model] = total
 
 
 @entry
-def _extend(s: Stations, labels: Labels, kept: Ints, runs: int, last: bool, new: Labels) -> None:
+def _extend(
+    s: Stations, labels: Labels, kept: Ints, view: Outlook, last: bool, new: Labels
+) -> None:
     models = len(s.demand)
     for child, number in enumerate(kept):
         label, model = divmod(number, models)
         new.cost[child] = labels.cost[label]
-        new.run[child] = (labels.run[label] * models + model) % runs
+        new.run[child] = view.following[labels.run[label], model]
         for m in range(models):
             new.left[child, m] = labels.left[label, m] - (m == model)
         for j in range(len(s.window)):

@@ -1,153 +1,189 @@
-"""A bound for all stations at once, from operators who remember only the latest few models.
+"""A bound for all stations at once, from operators who remember only some runs of models.
 
-Before each unit, every operator is given the luckiest start that the run of models before it
-allows. The best sequence is then a shortest path over such runs, and Lagrange multipliers stand in
-for the demand. The path lengths also tell the dynamic programme what is still to come.
+The best sequence is then a shortest path through the remembered runs, and Lagrange multipliers
+stand in for the demand. The memory grows where cheap paths gain most by forgetting, so it holds
+long runs of the few orders that matter. The path lengths also tell the dynamic programme what is
+still to come.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
-from optgap.bounds.line_sequencing.excess import Stations, luckiest_starts, stations_of, visit
+from optgap.bounds.line_sequencing.excess import Stations, stations_of
+from optgap.bounds.line_sequencing.memory import OPENING, Memory, extended, no_memory, starts_after
 from optgap.heuristics.driver import compilation_off
-from optgap.heuristics.jit import Floats, entry, floats, ints
+from optgap.heuristics.jit import Floats, Ints, entry, floats, smaller
 from optgap.problems.line_sequencing.model import Line
 from optgap.run import Run
 
-_MAX_ARCS = 80_000_000
-_ARCS_PER_SECOND = 40_000_000
-_TUNING_ARCS = 1_000_000
+_MAX_BYTES = 150e6
+"""Of the memory, and of a table of path lengths."""
+_ARCS_PER_SECOND = 250e6
+_GROWTH, _LEAST_GROWTH = 0.2, 40
+_HOT, _COOLING, _COLD = 0.6, 0.85, 0.05
+"""Temperatures, relative to what a misplaced unit may cost."""
 _TUNING_STEPS = 60
 
 
 class Outlook(NamedTuple):
-    """`ahead[i, run] - price @ units left` is at most the excess of all units after the first i.
+    """`ahead[i, state] - price @ units left` is at most the excess of all units after the first i.
 
-    A run is the latest `memory` models as a number, the newest in the lowest place.
+    A sequence begins in the state `OPENING`, and goes on to `following[state, model]`.
     """
 
-    memory: int
+    following: NDArray[np.uint32]
     price: Floats
     ahead: Floats
     bound: float
 
 
-class _Costs(NamedTuple):
-    """The excess of each model after each run, and of each run as the sequence's opening."""
+class _Walk(NamedTuple):
+    """A random walk on the states that takes a path with the weight `exp(-cost / temperature)`."""
 
-    usual: Floats
-    last: Floats
-    opening: Floats
+    price: Floats
+    promise: Floats
+    """By state: the weight of the paths from it."""
+    presence: Floats
+    """By state: the share of its time that the walk spends there."""
 
 
 def runs(line: Line, run: Run) -> float:
-    """The bound with as long a memory as the time allows."""
+    """The bound with as large a memory as the time allows."""
+    s = stations_of(line)
     with compilation_off(run.clock):
-        return outlook(stations_of(line), run, run.time_left()).bound
+        memory, price = _grow(s, run, np.inf, passes=1)
+        if 8 * line.units * len(memory.length) <= _MAX_BYTES:
+            return _tune(s, memory, price, run).bound
+        return _paths(s, memory, price, rows=2).bound
 
 
 def outlook(s: Stations, run: Run, seconds: float) -> Outlook:
-    """Tune the prices with a short memory, then use them with the longest that fits `seconds`."""
-    arcs = min(_MAX_ARCS, _ARCS_PER_SECOND * seconds)
-    short, long = _memory(s, min(arcs / 20, _TUNING_ARCS)), _memory(s, arcs)
-    with run.portion(seconds / 2):
-        best = _tune(s, short, floats(len(s.demand)), _TUNING_STEPS, run)
-    return best if long == short else _paths(s, long, _costs(s, long), best.price)[0]
+    """The bound with all its path lengths, from as large a memory as fits `seconds`."""
+    with run.portion(seconds):
+        return _tune(s, *_grow(s, run, _MAX_BYTES / 8 / s.demand.sum(), passes=10), run)
 
 
-def _memory(s: Stations, arcs: float) -> int:
-    units, models, memory = int(s.demand.sum()), max(2, len(s.demand)), 0
-    weight = max(units, 3 * len(s.window))
-    while memory + 1 < min(units, 9) and weight * models ** (memory + 2) <= arcs:
-        memory += 1
-    return memory
+def _scale(s: Stations) -> float:
+    variety = np.sqrt(np.minimum(s.time, s.window).var(axis=0).sum())
+    return float(variety * (s.utility_cost + s.idle_cost)) or 1.0
 
 
-def _tune(s: Stations, memory: int, price: Floats, steps: int, run: Run) -> Outlook:
+def _grow(s: Stations, run: Run, most: float, passes: int) -> tuple[Memory, Floats]:
+    """A memory of about `most` states or fewer, and prices. Leaves time for so many `_paths`."""
+    models, stations = s.time.shape
+    most = min(most, _MAX_BYTES / (24 * models + 8 * stations))
+    memory, walk = no_memory(s), _Walk(floats(models), floats(2, fill=1.0), floats(2, fill=0.5))
+    heat, scale = _HOT, _scale(s)
+    while True:
+        began, states = run.clock.seconds(), len(memory.length)
+        walk, arcs, flow = _settle(s, memory, walk, heat * scale)
+        count = int(min(max(_LEAST_GROWTH, _GROWTH * states), most - states))
+        needed = passes * (states + count) * models * s.demand.sum() / _ARCS_PER_SECOND
+        if count <= 0 or run.time_left() < needed + 3 * (run.clock.seconds() - began):
+            return memory, walk.price
+        arcs = _most_forgetful(s, memory, arcs, flow, count)
+        if not len(arcs):
+            return memory, walk.price
+        promise = np.append(walk.promise, walk.promise[memory.following.ravel()[arcs]])
+        walk = _Walk(walk.price, promise, np.append(walk.presence, floats(len(arcs))))
+        memory, heat = extended(s, memory, arcs), max(_COLD, _COOLING * heat)
+
+
+def _settle(
+    s: Stations, memory: Memory, walk: _Walk, temperature: float
+) -> tuple[_Walk, Ints, Floats]:
+    """Power iterations, with prices that steer the walk to the demand. Also its flow on the arcs.
+
+    They only choose the prices and the runs, so the bound does not rest on their accuracy.
+    """
+    (price, promise, presence), (states, models) = walk, memory.usual.shape
+    restart = 1 / (1 + s.demand.sum())
+    cost = memory.usual + price
+    weight = np.exp(np.maximum((cost.min() - cost) / temperature, -200.0))
+    worth = weight * promise[memory.following]
+    arcs = np.flatnonzero(worth >= (worth @ floats(models, fill=0.02 / models))[:, None])
+    (source, model), target = np.divmod(arcs, models), memory.following.ravel()[arcs]
+    firsts = np.searchsorted(source, np.arange(states + 1))
+    step = csr_array((weight.ravel()[arcs], target, firsts), shape=(states, states))
+    for _ in range(3):
+        promise = np.sqrt(promise * (step @ promise))  # damped, as cheap paths go in circles
+        for _ in range(3):
+            promise = step @ np.maximum(promise / promise.max(), 1e-50)
+        promise = np.maximum(promise / promise.max(), 1e-50)
+        onward, back = step @ promise, step.T
+        for _ in range(4):
+            presence = (1 - restart) * promise * (back @ (presence / onward))
+            presence[OPENING] += restart
+        flow = (presence / onward)[source] * step.data * promise[target]
+        made = np.bincount(model, flow, models) * s.demand.sum() / s.demand
+        rise = 0.3 * np.log(np.clip(made, 0.3, 3.0))
+        price = price + temperature * (rise - rise.mean())
+        step.data *= np.exp(-rise)[model]
+    return _Walk(price, promise, presence), arcs, flow
+
+
+def _most_forgetful(s: Stations, memory: Memory, arcs: Ints, flow: Floats, count: int) -> Ints:
+    """The arcs with the most flow times the shift of the operators' starts by forgetting."""
+    source, target = arcs // len(s.demand), memory.following.ravel()[arcs]
+    can_grow = (memory.origin[target] != arcs) & (memory.length[source] + 1 < s.demand.sum())
+    busy = np.flatnonzero(can_grow & (memory.left.ravel()[arcs] > 0))
+    busy = busy[_largest(flow[busy], 3 * count)]
+    shift = np.abs(starts_after(s, memory, arcs[busy]) - memory.start[target[busy]]).sum(axis=1)
+    busy, shift = busy[shift > 0], shift[shift > 0]
+    return np.sort(arcs[busy[_largest(flow[busy] * shift, count)]])
+
+
+def _largest(values: Floats, count: int) -> Ints:
+    return (
+        np.argpartition(-values, count)[:count] if len(values) > count else np.arange(len(values))
+    )
+
+
+def _tune(s: Stations, memory: Memory, price: Floats, run: Run) -> Outlook:
     """Subgradient ascent, with the step halved whenever a few steps bring nothing."""
-    costs = _costs(s, memory)
-    best, surplus = _paths(s, memory, costs, price)
-    step, misses = (s.utility_cost + s.idle_cost) * float(s.time.std(axis=0).mean()), 0
-    for _ in range(steps):
-        if not surplus.any() or not run.time_left():
+    rows, began = int(s.demand.sum()) + 1, run.clock.seconds()
+    best = found = _paths(s, memory, price, rows)
+    step, misses, took = _COLD * _scale(s), 0, run.clock.seconds() - began
+    for _ in range(_TUNING_STEPS):
+        if run.time_left() <= 2 * took or not (surplus := _surplus(s, memory, found)).any():
             break
-        price = price + step * surplus / np.linalg.norm(surplus)
-        found, surplus = _paths(s, memory, costs, price)
+        found = _paths(s, memory, found.price + step * surplus / np.linalg.norm(surplus), rows)
         best, misses = (found, 0) if found.bound > best.bound else (best, misses + 1)
         if misses == 3:
             step, misses = step / 2, 0
     return best
 
 
-def _costs(s: Stations, memory: int) -> _Costs:
-    models = len(s.demand)
-    count = models**memory
-    costs = _Costs(floats(count, models), floats(count, models), floats(count))
-    _fill_costs(s, costs, luckiest_starts(s), ints(memory), ints(models))
-    return costs
+def _surplus(s: Stations, memory: Memory, view: Outlook) -> Ints:
+    """By how much the shortest path misses the demand."""
+    surplus, state = -s.demand, OPENING
+    for ahead in view.ahead[1:-1]:
+        model = (memory.usual[state] + view.price + ahead[memory.following[state]]).argmin()
+        surplus[model] += 1
+        state = memory.following[state, model]
+    surplus[(memory.last[state] + view.price).argmin()] += 1
+    return surplus
+
+
+def _paths(s: Stations, memory: Memory, price: Floats, rows: int) -> Outlook:
+    """The shortest paths. With fewer `rows` than positions, only the bound is of use."""
+    ahead = np.zeros((rows, len(memory.length)))
+    _look_back(memory, price, int(s.demand.sum()), ahead)
+    bound = s.base + float(ahead[0, OPENING] - price @ s.demand)
+    return Outlook(memory.following, price, ahead, bound)
 
 
 @entry
-def _fill_costs(
-    s: Stations, costs: _Costs, lucky: Floats, run: np.ndarray, used: np.ndarray
-) -> None:
-    """What holds more of a model than its demand costs infinitely much."""
-    models = len(s.demand)
-    for number in range(len(costs.opening)):
-        used[:] = 0
-        rest = number
-        for at in range(len(run) - 1, -1, -1):
-            rest, run[at] = divmod(rest, models)
-            used[run[at]] += 1
-        for j in range(len(s.window)):
-            start, from_zero = lucky[j], 0.0
-            for model in run:
-                start = visit(s, j, start, model, False)[1]
-                excess, from_zero = visit(s, j, from_zero, model, False)
-                costs.opening[number] += excess
-            for model in range(models):
-                costs.usual[number, model] += visit(s, j, start, model, False)[0]
-                costs.last[number, model] += visit(s, j, start, model, True)[0]
-        for model in range(models):
-            if used[model] >= s.demand[model]:
-                costs.usual[number, model] = costs.last[number, model] = np.inf
-            if used[model] > s.demand[model]:
-                costs.opening[number] = np.inf
-
-
-def _paths(s: Stations, memory: int, costs: _Costs, price: Floats) -> tuple[Outlook, Floats]:
-    """The shortest paths, and by how much the best one misses the demand."""
-    units, models = int(s.demand.sum()), len(s.demand)
-    count = models**memory
-    ahead = np.zeros((units + 1, count))
-    _look_back(costs, price, ahead, memory)
-    priced = floats(1)
-    for _ in range(memory):
-        priced = np.add.outer(priced, price).ravel()
-    whole = costs.opening + priced + ahead[memory]
-    number = int(whole.argmin())
-    made = np.bincount([number // models**k % models for k in range(memory)], minlength=models)
-    for i in range(memory, units):
-        following = (number * models + np.arange(models)) % count
-        step = (costs.last if i == units - 1 else costs.usual)[number]
-        model = int((step + price + ahead[i + 1, following]).argmin())
-        made[model] += 1
-        number = following[model]
-    bound = s.base + float(whole.min() - price @ s.demand)
-    return Outlook(memory, price, ahead, bound), (made - s.demand).astype(float)
-
-
-@entry
-def _look_back(costs: _Costs, price: Floats, ahead: Floats, first: int) -> None:
-    count, models = costs.usual.shape
-    stride = 1 if count > 1 else 0
-    for i in range(len(ahead) - 2, first - 1, -1):
-        step, base = costs.last if i == len(ahead) - 2 else costs.usual, 0
-        for number in range(count):
+def _look_back(memory: Memory, price: Floats, units: int, ahead: Floats) -> None:
+    for i in range(units - 1, -1, -1):
+        excess = memory.last if i == units - 1 else memory.usual
+        here, onward = ahead[i % len(ahead)], ahead[(i + 1) % len(ahead)]
+        for state in range(len(here)):
             least = np.inf
-            for model in range(models):
-                onward = ahead[i + 1, base + stride * model]
-                least = min(least, step[number, model] + price[model] + onward)
-            ahead[i, number] = least
-            base = base + models if base + models < count else 0
+            for model in range(len(price)):
+                rest = price[model] + onward[memory.following[state, model]]
+                least = smaller(least, excess[state, model] + rest)
+            here[state] = least
