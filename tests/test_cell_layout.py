@@ -9,12 +9,18 @@ from oracles.cell_layout import front
 from support import TINY_SEEDS, case, cases, close, tiny
 
 import optgap
+from optgap.bounds.cell_layout import front as bound_set
+from optgap.bounds.cell_layout import periods, spectra, sums
+from optgap.bounds.cell_layout.branching import PeriodSolver
+from optgap.bounds.cell_layout.neighbours import neighbour_bounds, neighbours
 from optgap.front import refutes
 from optgap.heuristics.cell_layout import genes
 from optgap.heuristics.jit import entry
 from optgap.heuristics.rng import seeded
 from optgap.problems.cell_layout.arrays import to_hall, to_solution
+from optgap.run import Run
 
+FLOOR_SEEDS = range(24)
 PLAN = {
     "problem": "cell-layout",
     "machines": 2,
@@ -120,6 +126,74 @@ def test_no_bound_cuts_into_an_enumerated_front():
         assert bounds.ideal[1] <= points[-1][1]
         floors += len(bounds.floors)
     assert floors > 2 * len(TINY_SEEDS)
+
+
+def small_floor(seed):
+    """Grids, lines or asymmetric tables with ties, "no limit" entries and any units."""
+    rng = np.random.default_rng(seed)
+    cells, slots, machines = [(2, 3, 5), (3, 2, 6), (4, 2, 4), (1, 6, 5), (6, 1, 5), (2, 4, 5)][
+        seed % 6
+    ]
+    sizes = {"cells": cells, "slots": slots, "machines": machines, "products": 6}
+    fields = optgap.generate("cell-layout", seed=seed, **sizes).to_dict()
+    unit = rng.choice([1, 0.1, 1e-5, 1e4 / 3])
+    for key, size in (("cell_distance", cells), ("slot_distance", slots)):
+        grid = np.array(np.divmod(np.arange(size), rng.integers(1, 3)))
+        table = np.abs(grid[:, None] - grid[..., None]).sum(axis=0) * rng.integers(1, 5)
+        if rng.random() < 0.4:
+            table = rng.choice([0, 1, 1, 3, 8, 1e8 if seed % 4 == 1 else 5], (size, size))
+        fields[key] = (table * unit).tolist()
+    for product in fields["products"]:
+        product["demand"] = (unit * rng.choice([0, 10, 35, 50], 2)).tolist()
+        product["batch_size"] *= unit
+    return optgap.load(fields)
+
+
+@pytest.mark.parametrize("seed", FLOOR_SEEDS)
+def test_branching_finds_and_neighbours_bound_each_periods_enumerated_minimum(seed, monkeypatch):
+    monkeypatch.setattr("optgap.bounds.cell_layout.neighbours._LEAST_GAIN", 0.01)
+    plan = small_floor(seed)
+    hall, run = to_hall(plan), Run(plan, 0, 60, None, id)
+    weights, solver = np.array([0, sums.natural_weight(hall)]), PeriodSolver(plan, run)
+    layouts = periods._all_layouts(hall)
+    minima = np.array([periods._period_costs(hall, layouts, w, run).min(axis=1) for w in weights])
+    found = [[solver.minimum(p, weight) for p in range(2)] for weight in weights]
+    np.testing.assert_allclose(found, minima, rtol=1e-12)
+    assert (neighbour_bounds(hall, weights, run) <= minima * (1 + 1e-12)).all()
+
+
+def test_neighbours_close_half_the_gap_that_gilmore_lawler_leaves(monkeypatch):
+    monkeypatch.setattr("optgap.bounds.cell_layout.neighbours._LEAST_GAIN", 0.002)
+    plan = optgap.generate("cell-layout", periods=1, cells=3, slots=3, machines=9, products=20)
+    run = Run(plan, 0, 60, None, id)
+    best, weak = PeriodSolver(plan, run).minimum(0, 0.0), sums.gilmore_lawler(plan, run)
+    assert (weak + best) / 2 < neighbours(plan, run) <= best
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_spectral_hull_holds_every_renumbering(seed):
+    table, other = (m + m.T for m in np.random.default_rng(seed).normal(size=(2, 5, 5)))
+    hull = spectra.hull_of(table[None])
+    orders = np.array([table[np.ix_(p, p)] for p in permutations(range(5))])[:, None]
+    assert (orders * other).sum(axis=(2, 3)).max() <= spectra.largest_product(hull, other[None])
+    np.testing.assert_allclose(spectra.projected(hull, orders), orders, atol=1e-9)
+    nearest = spectra.projected(hull, 9 * other[None])
+    away = 9 * other - nearest
+    assert spectra.largest_product(hull, away)[0] == close((away * nearest).sum())
+
+
+@pytest.mark.parametrize("exactly", [True, False])
+def test_weighted_periods_cut_into_no_enumerated_front(exactly, monkeypatch):
+    monkeypatch.setattr(bound_set, "is_worth_trying", lambda _: exactly)
+    monkeypatch.setattr("optgap.bounds.cell_layout.neighbours._LEAST_GAIN", 0.01)
+    floors = 0
+    for seed in TINY_SEEDS[::2]:
+        plan, _ = tiny("cell-layout", seed)
+        run, points = Run(plan, 0, 60, None, id), front(plan)
+        bound_set.weighted_periods(plan, run)
+        assert not any(refutes(point, floor) for point in points for floor in run.floors)
+        floors += len(run.floors)
+    assert floors > 100
 
 
 @pytest.mark.parametrize("method", ["exact", "tight:highs", "heuristic", "nsga2"])

@@ -4,16 +4,19 @@ import math
 
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import NDArray
 
 from optgap.bounds.relaxation import is_linear, strongest_formulation
 from optgap.formulations.fronts import Epsilon
-from optgap.front import just_below
+from optgap.front import floor_at, just_below
 from optgap.problems.base import Instance
 from optgap.run import Run
 from optgap.solvers.base import Request
 from optgap.solvers.dispatch import solve_model
+from optgap.tolerance import NOISE
 
 _FLOORS = 8
+_STAIRS = 80
 
 
 def bound_set(instance: Instance, run: Run) -> float | None:
@@ -42,3 +45,24 @@ def bound_set(instance: Instance, run: Run) -> float | None:
             epsilon.aim(limit := within + 1e-9 * abs(within))
             run.report_bound(proven(1 / (_FLOORS - i)), limit)
     return None if bound == -math.inf else bound
+
+
+def report_weighted_sums(
+    weights: NDArray[np.float64], bounds: NDArray[np.float64], least: float, most: float, run: Run
+) -> None:
+    """Turn bounds on `first + weight * second` into floors for seconds from `least` to `most`.
+
+    A bound b means that within a second v no first is below `b - weight * v`. The floors are a
+    staircase under these lines, with steps that each give up about the same area.
+    """
+
+    def envelope(limits: NDArray[np.float64]) -> NDArray[np.float64]:
+        return (bounds - NOISE * np.abs(bounds) - np.outer(limits, weights)).max(axis=1)
+
+    grid = np.linspace(least, most, 50 * _STAIRS)
+    drops = -np.diff(np.maximum(envelope(grid), run.lower))
+    way = np.append(0.0, np.sqrt(drops).cumsum())
+    limits = np.unique(grid[np.searchsorted(way, np.linspace(0, way[-1], _STAIRS))])[::-1]
+    for within, floor in zip(limits.tolist(), envelope(limits).tolist(), strict=True):
+        if floor > floor_at(run.floors, within):
+            run.report_bound(floor, within)

@@ -36,6 +36,12 @@ PROBLEM = define_problem(
             f"{_BOUNDS}.neighbours:neighbours", "a machine has few places near it", timed=True
         ),
         "periods-apart": BoundPart(f"{_BOUNDS}.periods:apart", "relocation is free", timed=True),
+        "weighted-periods": BoundPart(
+            f"{_BOUNDS}.front:weighted_periods",
+            "a bound set from the periods apart",
+            timed=True,
+            of_front=True,
+        ),
     },
     prover=BoundPart(
         f"{_BOUNDS}.periods:prove",

@@ -6,6 +6,7 @@ from optgap.bounds.compute import LP_RELAXATION, compute, contribution, quick_bo
 from optgap.bounds.relaxation import is_linear, strongest_formulation
 from optgap.events import Bound
 from optgap.formulations.base import solve_formulation
+from optgap.front import floor_at, just_below
 from optgap.problems.base import Instance
 from optgap.registry import BoundPart, resolve
 from optgap.run import SEED_STRIDE, Run
@@ -48,7 +49,7 @@ def bracket(instance: Instance, run: Run) -> None:
     if run.best is not None:
         run.emit(Bound("heuristic", "upper", run.upper, run.clock.seconds() - began))
     upper = run.upper
-    of_front = {name: part for name, part in run.problem.bounds.items() if part.of_front}
+    of_front = _front_bounds(run)
     with run.portion(run.time_left() / (1 + len(of_front))):
         race({"tree-search": _TREE_SEARCH} | parts, instance, run)
     for name, part in of_front.items():
@@ -74,6 +75,15 @@ def _timed_bounds(run: Run) -> dict[str, BoundPart]:
     return {
         name: part for name, part in run.problem.bounds.items() if part.timed and not part.of_front
     }
+
+
+def _front_bounds(run: Run) -> dict[str, BoundPart]:
+    """None if the cheapest point is known to have the least second objective too."""
+    if run.front:
+        below = just_below(run.front[0].objectives[1], run.second_step)
+        if floor_at(run.floors, below) == math.inf:
+            return {}
+    return {name: part for name, part in run.problem.bounds.items() if part.of_front}
 
 
 def search(instance: Instance, run: Run, seconds: float) -> None:

@@ -10,6 +10,7 @@ from itertools import chain, islice, permutations
 import numpy as np
 from numpy.typing import NDArray
 
+from optgap.bounds.cell_layout.branching import PeriodSolver, is_worth_trying
 from optgap.bounds.relaxation import dual_bound
 from optgap.formulations.cell_layout.tight import TIGHT
 from optgap.heuristics.driver import compilation_off
@@ -76,10 +77,14 @@ def period_minima(hall: Hall, weights: Floats, run: Run) -> Floats:
 
 
 def apart(plan: Floorplan, run: Run) -> float | None:
-    """Each period gets its own best layout: by enumeration, or else as far as HiGHS proves."""
+    """Each period gets its own best layout: by enumeration, branch and bound, or else HiGHS."""
     hall = to_hall(plan)
     if _affordable(hall, run.time_left()):
         return float(period_minima(hall, np.zeros(1), run)[0])
+    if is_worth_trying(plan):
+        solver = PeriodSolver(plan, run)
+        minima = [solver.minimum(p, 0.0) for p in range(plan.periods)]
+        return None if None in minima else sum(filter(None, minima))
     if plan.periods == 1 or not TIGHT.fits(plan, run.time_left()):
         return None
     total = 0.0
