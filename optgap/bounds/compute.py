@@ -1,8 +1,10 @@
 """Runs a problem's bounds and reports each by name."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 from optgap.bounds.base import Estimate
 from optgap.errors import InputError, MethodError
@@ -12,7 +14,10 @@ from optgap.registry import BoundPart, resolve
 from optgap.run import Run
 from optgap.tolerance import exceeds
 
+State = TypeVar("State")
+
 _LEAST_TRIAL = 0.15
+_STATES: WeakKeyDictionary[Run, dict[object, Any]] = WeakKeyDictionary()
 
 LP_RELAXATION = BoundPart(
     "optgap.bounds.relaxation:lp_relaxation", "the tight model without integrality", timed=True
@@ -24,6 +29,17 @@ def quick_bounds(instance: Instance, run: Run) -> None:
     for name, part in run.problem.bounds.items():
         if not part.timed:
             compute(name, part, instance, run)
+
+
+def resumed(start: Callable[[Any], State], instance: Instance, run: Run) -> State:
+    """`start(instance)`, made once in a run, so that a bound can go on where its last turn ended.
+
+    The state is freed with the run, and so must not refer to it.
+    """
+    states = _STATES.setdefault(run, {})
+    if start not in states:
+        states[start] = start(instance)
+    return states[start]
 
 
 @contextmanager
@@ -62,7 +78,8 @@ def race(parts: dict[str, BoundPart], instance: Instance, run: Run) -> None:
     """Share the time among bounds that can use more of it, and give most to the one that gains.
 
     All get a trial. Of those that did not finish in it, the two best get a longer one, and the
-    rest of the time goes to the one whose gain points highest.
+    rest of the time goes to the one whose gain points highest. One that leads by more than the gap
+    that it leaves open gets the rest at once, as a solver loses its tree with each new turn.
     """
     values: dict[str, float] = {}
     gains: dict[str, float] = {}
@@ -82,8 +99,11 @@ def race(parts: dict[str, BoundPart], instance: Instance, run: Run) -> None:
     for name in parts:
         attempt(name, max(_LEAST_TRIAL, 0.3 * total / len(parts)))
     leaders = sorted(values, key=values.__getitem__, reverse=True)[:2]
-    for name in leaders if len(leaders) > 1 else ():
-        attempt(name, run.time_left() / 4)
+    if len(leaders) > 1:
+        first, second = (values[name] for name in leaders)
+        is_clear = second > -math.inf and first - second > run.upper - first
+        for name in () if is_clear else leaders:
+            attempt(name, run.time_left() / 4)
     while values and run.time_left() > 0.1 * total and not run.first_closed:
         favourite = max(values, key=lambda name: values[name] + 2 * gains[name])
         attempt(favourite, run.time_left())
