@@ -303,6 +303,7 @@ def test_indicators(read):
         (MPS.replace("cap 5", "cap five"), "line 9: 'five' is not a number"),
         (MPS.replace("cap 4", "cap nan"), "line 7: 'nan' is not a number"),
         (MPS.replace("cap 4", "cap 1e999"), "line 7: a coefficient must be finite"),
+        (MPS.replace("cap 4", "cap 1e308 cap 1e308").replace("y cost 3", "y"), "line 7: a coeff"),
         (MPS.replace("ENDATA\n", ""), "line 11: the file ends without ENDATA"),
         (MPS.replace("cap 4", "cup 4"), "line 7: there is no row 'cup'"),
         (MPS.replace("BOUNDS", "BONDS"), "line 10: unknown section 'BONDS'; did you mean"),

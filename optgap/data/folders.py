@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from optgap.data.json_text import looks_like_json, parse_json
+from optgap.data.model_text import is_model_file
 from optgap.data.text import read_text
 from optgap.data.workbooks.cells import is_workbook
 from optgap.data.workbooks.form_reader import is_form
@@ -42,7 +43,7 @@ def _may_be_instance(path: Path) -> bool:
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
     if suffix in (".xlsx", ".xlsm", ".ods"):
         return is_workbook(path) and is_form(path)
-    return suffix not in _COMPANIONS and not _is_solution(path)
+    return suffix not in _COMPANIONS and (is_model_file(path) or not _is_solution(path))
 
 
 def _is_solution(path: Path) -> bool:

@@ -22,10 +22,10 @@ def looks_like_json(text: str) -> bool:
     return _OPENING.match(ascii_digits(text[:100_000])) is not None
 
 
-def parse_json(text: str, file: object = None) -> Any:
+def parse_json(text: str, file: object = None, max_values: int = MAX_VALUES) -> Any:
     """The value in the text. A fault is reported with its line."""
-    if text.count(",") > MAX_VALUES:
-        raise InputError(f"holds more than the limit of {MAX_VALUES:,} values", file)
+    if text.count(",") > max_values:
+        raise InputError(f"holds more than the limit of {max_values:,} values", file)
     text = _NOT_PLAIN.sub(_plain, text)
     _limit_depth(text, file)
     try:

@@ -10,6 +10,7 @@ from typing import Any
 
 from optgap.data.folders import instance_files
 from optgap.data.json_text import looks_like_json, parse_json
+from optgap.data.model_text import size_limit
 from optgap.data.solutions import read_solution
 from optgap.data.text import Document, ascii_digits, read_text
 from optgap.data.workbooks.cells import is_workbook
@@ -25,6 +26,7 @@ SolutionSource = Solution | Mapping[str, Any] | str | os.PathLike[str]
 
 _BUILTIN = Path(__file__).parent / "builtin"
 _LISTED = 100
+_SAVED_BYTES = 2**33
 
 
 class _UnknownFormatError(InputError):
@@ -69,6 +71,14 @@ def is_model(source: object) -> bool:
 def load_builtin(name: str) -> Instance:
     """A built-in instance, even where a file has the same name."""
     return load_instance(_BUILTIN / f"{name}.json")
+
+
+def load_saved(path: Path) -> Instance:
+    """An instance that optgap wrote. As JSON, a model is several times the size of its file."""
+    fields = parse_json(read_text(path, _SAVED_BYTES), path, max_values=_SAVED_BYTES)
+    if not isinstance(fields, dict):
+        raise InputError("expected a JSON object with a 'problem' key", path)
+    return _build(fields, None, path)
 
 
 def load_instances(
@@ -174,7 +184,7 @@ def _read_file(path: Path) -> list[dict[str, Any]]:
         form = read_form(path)
         form.setdefault("name", path.stem)
         return [form]
-    text = read_text(path)
+    text = read_text(path, size_limit(path))
     held = [parse_json(text, path)] if looks_like_json(text) else _read_public_format(text, path)
     if not isinstance(held[0], dict):
         raise InputError("expected a JSON object with a 'problem' key", path)

@@ -8,12 +8,14 @@ import warnings
 import zlib
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 from optgap.errors import InputError, InputWarning
 
 MAX_BYTES = 32 * 2**20
+_BLOCK = 2**16
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -38,9 +40,9 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
             too_large = path.stat().st_size > limit
-            raw = b"" if too_large else file.read(limit + 1)
+            raw = b"" if too_large else _read_up_to(file, limit + 1)
         if raw.startswith(b"\x1f\x8b"):
-            raw = gzip.GzipFile(fileobj=io.BytesIO(raw)).read(limit + 1)
+            raw = _read_up_to(gzip.GzipFile(fileobj=io.BytesIO(raw)), limit + 1)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(
             f"cannot be read: {getattr(error, 'strerror', 0) or error}", path
@@ -50,22 +52,37 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     return raw
 
 
+def _read_up_to(file: io.BufferedIOBase, size: int) -> bytes:
+    """`file.read(size)` would reserve that many bytes, however short the file."""
+    content = io.BytesIO()
+    while piece := file.read(min(16 * _BLOCK, size - content.tell())):
+        content.write(piece)
+    return content.getvalue()
+
+
 def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     """A file's text with `\\n` line ends, whatever its encoding."""
-    raw = read_bytes(path, limit)
-    text = _decode(raw, path).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text = _decode(read_bytes(path, limit), path).rstrip("\x1a")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise InputError("is not a text file", path)
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError("is empty", path)
     return text
 
 
-def _decode(raw: bytes, path: Path) -> str:
+def _encoding(raw: bytes) -> str | None:
+    """The one that a byte-order mark or the zero bytes show."""
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     even, odd = raw[:200:2].count(0), raw[1:200:2].count(0)
     if encoding is None and max(even, odd) > 4 * min(even, odd) + 1:
-        encoding = "utf-16-be" if even > odd else "utf-16-le"
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return encoding
+
+
+def _decode(raw: bytes, path: Path) -> str:
+    encoding = _encoding(raw)
     try:
         return raw.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -82,6 +99,41 @@ def _decode(raw: bytes, path: Path) -> str:
         stacklevel=2,
     )
     return raw.decode(f"cp{page}", errors="replace")
+
+
+def read_opening(path: Path) -> str:
+    """Roughly how a file's text begins. It is empty for a pipe, or a file that cannot be read."""
+    try:
+        if not path.is_file():
+            return ""
+        with path.open("rb") as file:
+            packed = file.peek(2).startswith(b"\x1f\x8b")
+            raw = (gzip.GzipFile(fileobj=file) if packed else file).read(_BLOCK)
+    except (OSError, EOFError, zlib.error):
+        return ""
+    return raw.decode(_encoding(raw) or "utf-8", errors="replace").replace("\r", "\n")
+
+
+def content_end(text: str) -> int:
+    """`len(text.rstrip())`, without a copy of the text."""
+    end = len(text)
+    while end > _BLOCK and text[end - _BLOCK : end].isspace():
+        end -= _BLOCK
+    start = max(0, end - _BLOCK)
+    return start + len(text[start:end].rstrip())
+
+
+def split_lines(text: str, start: int = 0, end: int | None = None) -> Iterator[str]:
+    """The lines of a part of a text, without holding them all at once."""
+
+    def blocks(start: int, end: int) -> Iterator[list[str]]:
+        while start <= end:
+            cut = text.find("\n", start + _BLOCK, end)
+            cut = end if cut < 0 else cut
+            yield text[start:cut].split("\n")
+            start = cut + 1
+
+    return chain.from_iterable(blocks(start, len(text) if end is None else end))
 
 
 def ascii_digits(text: str) -> str:
@@ -135,7 +187,7 @@ class Document:
         warnings.warn(str(message), InputWarning, stacklevel=2)
 
     def _rows(self) -> Iterator[Row]:
-        for number, line in enumerate(io.StringIO(self.text), start=1):
+        for number, line in enumerate(split_lines(self.text), start=1):
             if tokens := ascii_digits(line).partition("#")[0].split():
                 yield Row(number, tokens)
 

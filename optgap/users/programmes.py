@@ -25,7 +25,7 @@ def check(programme: Programme, solution: Values) -> Check:
 
     def label(part: Any) -> str:
         if part.parent_component() is model.rows:
-            return programme.rows[part.index()].name
+            return programme.rows.names[part.index()]
         return part.index() if part.parent_component() is model.x else part.name
 
     if violations := complete(model, decision, "highs", label=label):

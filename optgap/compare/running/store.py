@@ -17,7 +17,7 @@ from optgap.compare.running.plan import Plan, Task, digest, signature, whole_fil
 from optgap.compare.running.rerun import write_rerun
 from optgap.data.files import write_atomically
 from optgap.data.json_text import format_json, parse_json
-from optgap.data.load import load_instance
+from optgap.data.load import load_saved
 from optgap.data.reference import Claim
 from optgap.data.text import read_text
 from optgap.errors import InputError, InputWarning
@@ -150,7 +150,7 @@ class Folder:
 
     def instance(self, entry: InstanceEntry) -> Instance:
         """The study's copy of an instance, which must be the one that was run."""
-        instance = load_instance(self.path / entry.file)
+        instance = load_saved(self.path / entry.file)
         if digest(instance.to_dict()) != entry.key:
             cause = "was changed after the study ran; run the study again to restore it"
             raise InputError(cause, self.path / entry.file)

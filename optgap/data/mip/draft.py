@@ -1,11 +1,17 @@
 """A programme while it is being read, with the rules that MPS and LP files share."""
 
 import math
+from array import array
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
+
+from optgap.data.mip.entries import Entries
 from optgap.data.text import parse_number
 from optgap.errors import InputError
+from optgap.problems.grains import Vector
+from optgap.problems.mip.tables import Indicator, Rows, Variables
 
 INFINITE = 1e20
 """From this size on, a bound or a right-hand side stands for no limit."""
@@ -34,6 +40,8 @@ def is_infinity(token: str) -> bool:
 
 def parse_value(token: str) -> float | None:
     """A number, which may be infinite or have Fortran's exponent `D`."""
+    if (value := parse_number(token)) is not None:
+        return value
     return float(token) if is_infinity(token) else parse_number(token.lower().replace("d", "e"))
 
 
@@ -47,6 +55,7 @@ class Column:
     """A variable. A bound is None until the file states it. `line` is where it was last named."""
 
     line: int
+    place: int
     lower: float | None = None
     upper: float | None = None
     integer: bool = False
@@ -60,7 +69,8 @@ class Constraint:
 
     line: int
     name: str
-    terms: Terms
+    place: int
+    """Its number in the entries."""
     lower: float = -math.inf
     upper: float = math.inf
     indicator: tuple[str, int] | None = None
@@ -92,7 +102,9 @@ class Draft:
     def __init__(self) -> None:
         self.sense = "min"
         self.offset = 0.0
-        self.costs: Terms = {}
+        self.entries = Entries()
+        self.objective: int | None = None
+        """The row of the entries that holds the costs."""
         self.columns: dict[str, Column] = {}
         self.rows: list[Constraint] = []
         self.sets: list[Members] = []
@@ -116,7 +128,9 @@ class Draft:
 
     def column(self, line: int, name: str) -> Column:
         """A variable, which is new if it has not been named before."""
-        column = self.columns.get(name) or self.columns.setdefault(name, Column(line))
+        column = self.columns.get(name)
+        if column is None:
+            column = self.columns[name] = Column(line, len(self.columns))
         column.line = line
         return column
 
@@ -139,34 +153,58 @@ class Draft:
         """The fields of the instance. Adding 0.0 to a number drops the sign of a zero."""
         if not self.columns:
             raise LineError(last_line, "the model has no variable")
-        variables = {name: self._variable(name, column) for name, column in self.columns.items()}
+        names = list(self.columns)
+        limits = self._column_limits()
+        starts, columns, weights, cost = self.entries.by_row(
+            [row.place for row in self.rows], self.objective, len(names)
+        )
+        declared = self.columns.values()
+        integer = np.array([column.integer or column.binary for column in declared])
+        semi = {column.place: True for column in declared if column.semi}
+        variables = Variables(names, limits, cost + 0.0, integer, semi)
+        row_limits, indicators = self._row_limits(variables)
+        row_names = [row.name for row in self.rows]
         fields = {
             "sense": self.sense,
             "offset": self.offset + 0.0,
-            "variables": list(variables.values()),
-            "rows": [_row(row, variables) for row in self.rows],
+            "variables": variables,
+            "rows": Rows(row_names, row_limits, starts, columns, weights, names, indicators),
         }
         sets = [self._set(members) for members in self.sets if members.weights]
         return {**fields, "sos": sets} if sets else fields
 
-    def _variable(self, name: str, column: Column) -> dict[str, Any]:
-        lower = 0.0 if column.lower is None else column.lower
-        upper = math.inf if column.upper is None else column.upper
-        if column.lower is None and upper < 0:
-            wording = "'{}' has a negative upper bound and no lower one, which stays 0"
-            self.assume(column.line, f"{wording}; state a lower bound if that is not meant", name)
-        if column.binary:
-            if -math.inf < lower <= -1 or 2 <= upper < math.inf:
-                wording = "'{}' is binary and has wider bounds; it is taken as binary"
-                self.assume(column.line, wording, name)
-            lower, upper = max(lower, 0.0), min(upper, 1.0)
-        variable = {
-            "name": name,
-            "cost": self.costs.get(name, 0.0) + 0.0,
-            "integer": column.integer or column.binary,
-            **_limits(column.line, name, lower, upper),
-        }
-        return {**variable, "semi": True} if column.semi else variable
+    def _column_limits(self) -> Vector:
+        lowers, uppers = array("d"), array("d")
+        for name, column in self.columns.items():
+            lower = 0.0 if column.lower is None else column.lower
+            upper = math.inf if column.upper is None else column.upper
+            if column.lower is None and upper < 0:
+                wording = "'{}' has a negative upper bound and no lower one, which stays 0"
+                advice = "state a lower bound if that is not meant"
+                self.assume(column.line, f"{wording}; {advice}", name)
+            if column.binary:
+                if -math.inf < lower <= -1 or 2 <= upper < math.inf:
+                    wording = "'{}' is binary and has wider bounds; it is taken as binary"
+                    self.assume(column.line, wording, name)
+                lower, upper = max(lower, 0.0), min(upper, 1.0)
+            _require_room(column.line, name, lower, upper)
+            lowers.append(lower)
+            uppers.append(upper)
+        return np.array([lowers, uppers]) + 0.0
+
+    def _row_limits(self, variables: Variables) -> tuple[Vector, dict[int, Indicator]]:
+        """With the indicators that switch them on, by row."""
+        indicators, binary = {}, variables.binary
+        for i, row in enumerate(self.rows):
+            _require_room(row.line, row.name, row.lower, row.upper)
+            if row.indicator:
+                name, value = row.indicator
+                if not binary[self.columns[name].place]:
+                    cause = f"'{name}' switches the row '{row.name}', but is not binary"
+                    raise LineError(row.line, cause)
+                indicators[i] = Indicator(variable=name, value=1 if value else 0)
+        limits = [row.lower for row in self.rows], [row.upper for row in self.rows]
+        return np.array(limits, dtype=float) + 0.0, indicators
 
     def _set(self, members: Members) -> dict[str, Any]:
         if members.type == 2 and len(set(members.weights.values())) < len(members.weights):
@@ -175,24 +213,6 @@ class Draft:
         return {"name": members.name, "type": members.type, "weights": members.weights}
 
 
-def _row(row: Constraint, variables: dict[str, dict[str, Any]]) -> dict[str, Any]:
-    terms = row.terms
-    if not all(terms.values()):
-        terms = {name: weight for name, weight in terms.items() if weight}
-    fields = {"name": row.name, "terms": terms, **_limits(row.line, row.name, row.lower, row.upper)}
-    if row.indicator is None:
-        return fields
-    name, value = row.indicator
-    switch = variables[name]
-    if not (switch["integer"] and switch.get("lower", -1) > -1 and switch.get("upper", 2) < 2):
-        raise LineError(row.line, f"'{name}' switches the row '{row.name}', but is not binary")
-    return {**fields, "indicator": {"variable": name, "value": value}}
-
-
-def _limits(line: int, name: str, lower: float, upper: float) -> dict[str, float]:
+def _require_room(line: int, name: str, lower: float, upper: float) -> None:
     if not (lower < math.inf and upper > -math.inf):
         raise LineError(line, f"'{name}' has an infinite limit on the side that no value can meet")
-    limits = {"lower": lower + 0.0} if lower > -math.inf else {}
-    if upper < math.inf:
-        limits["upper"] = upper + 0.0
-    return limits

@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import filterfalse
 
 from optgap.data.mip.draft import (
     Column,
@@ -19,6 +20,8 @@ from optgap.data.mip.lp_tokens import RELATIONS, Sum, Tokens, is_name, is_number
 
 _SIDES: dict[str, tuple[Side, ...]] = {"<": ("upper",), ">": ("lower",), "=": ("lower", "upper")}
 _FORMULA = re.compile(r"\((.+)\)|(.+)/[\d.]+")
+_OBJECTIVE = 0
+"""Its row in the entries. The other rows follow."""
 _MIRRORED = {"<": ">", ">": "<", "=": "="}
 
 
@@ -40,23 +43,35 @@ def read_lp(text: str) -> Draft:
                 statements[section.kind](draft, tokens)
     if not is_generated(text):
         _question_names(draft)
-    _settle_rows(draft)
     return draft
 
 
 def _sum(draft: Draft, tokens: Tokens, one_line: bool = False) -> Sum:
     line, columns = tokens.line, draft.columns
     found = tokens.sum(columns, one_line)
-    for name in found.terms:
-        if name not in columns:
-            columns[name] = Column(line)
+    for name in filterfalse(columns.__contains__, found.terms):
+        columns[name] = Column(line, len(columns))
     return found
+
+
+def _enter(draft: Draft, line: int, row: int, terms: Terms) -> None:
+    """Add a row's terms, in the order of the variables."""
+    if not all(map(math.isfinite, terms.values())):
+        raise LineError(line, "a coefficient must be finite")
+    entries, columns = draft.entries, draft.columns
+    places, weights = [columns[name].place for name in terms], list(terms.values())
+    order = sorted(range(len(places)), key=places.__getitem__)
+    entries.rows.fromlist([row] * len(places))
+    entries.columns.fromlist([places[k] for k in order])
+    entries.values.fromlist([weights[k] for k in order])
 
 
 def _objective(draft: Draft, tokens: Tokens) -> None:
     line = tokens.line
     tokens.label()
-    draft.costs, constant = _sum(draft, tokens)
+    costs, constant = _sum(draft, tokens)
+    draft.objective = _OBJECTIVE
+    _enter(draft, line, _OBJECTIVE, costs)
     draft.offset = constant or 0.0
     if not math.isfinite(draft.offset):
         raise LineError(line, "the objective's constant must be finite")
@@ -75,9 +90,10 @@ def _row(draft: Draft, tokens: Tokens) -> None:
     left = _sum(draft, tokens)
     relation = tokens.relation()
     right = _right_side(draft, tokens, named=name is not None)
-    row = Constraint(line, name or "", left.terms, indicator=indicator)
+    at, terms = len(draft.rows), left.terms
+    row = Constraint(line, name or f"HiGHS_R{at}", at + 1, indicator=indicator)
     if not left.terms and left.constant is not None and right.terms:
-        row.terms = right.terms
+        terms = right.terms
         _limit(row, _MIRRORED[relation], left.constant, right.constant)
         if tokens.peek() in RELATIONS:
             if tokens.relation() != relation or relation == "=":
@@ -86,12 +102,13 @@ def _row(draft: Draft, tokens: Tokens) -> None:
     else:
         if right.terms:
             draft.assume(line, "variables on the right are moved left; solvers read this otherwise")
-            _subtract(row.terms, right.terms)
+            _subtract(terms, right.terms)
         _limit(row, relation, right.constant or 0.0, left.constant)
     if tokens.peek() in RELATIONS and tokens.line == tokens.lines[tokens.at - 1]:
         raise LineError(tokens.line, "a row has one relation, or two with a number at each end")
-    if name is None and not row.terms and left.constant is None:
+    if name is None and not terms and left.constant is None:
         raise LineError(line, "a relation has nothing on its left")
+    _enter(draft, line, row.place, terms)
     draft.rows.append(row)
 
 
@@ -198,20 +215,12 @@ def _set(draft: Draft, tokens: Tokens) -> None:
 
 def _question_names(draft: Draft) -> None:
     """The format takes a person's brackets, divisions and misspellings as names of variables."""
-    used = set(draft.costs).union(*(row.terms for row in draft.rows))
-    used.update(*(members.weights for members in draft.sets))
+    used = set(draft.entries.columns)
+    used.update(draft.columns[name].place for members in draft.sets for name in members.weights)
     for name, column in draft.columns.items():
         if name[0] == "(" and ")" not in name:
             raise LineError(column.line, f"'{name}': the format has no brackets; multiply them out")
         if (formula := _FORMULA.fullmatch(name)) and (formula[1] or formula[2]) in draft.columns:
             draft.assume(column.line, "'{}' is taken as a name, not as a formula", name)
-        elif name not in used and not (column.integer or column.binary or column.semi):
+        elif column.place not in used and not (column.integer or column.binary or column.semi):
             draft.assume(column.line, "'{}' has a bound, but is in no row; it is added", name)
-
-
-def _settle_rows(draft: Draft) -> None:
-    """Name the unnamed rows, and list each row's terms in the order of the variables."""
-    position = {name: at for at, name in enumerate(draft.columns)}
-    for at, row in enumerate(draft.rows):
-        row.name = row.name or f"HiGHS_R{at}"
-        row.terms = {name: row.terms[name] for name in sorted(row.terms, key=position.__getitem__)}

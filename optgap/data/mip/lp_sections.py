@@ -114,7 +114,9 @@ def _uncommented(text: str, generated: bool, draft: Draft) -> str:
         if kept := re.search(r"(?m)^[ \t]*(#\S+)", text):
             wording = "'{}' is taken as a name, not as a comment"
             draft.assume(text.count("\n", 0, kept.start()) + 1, wording, kept[1])
-    return _COMMENT.sub(blank, text)
+    # Comments tend to stand at the top, and the search for them is slow.
+    end = len(text) if "/*" in text else text.find("\n", text.rfind("\\") + 1)
+    return _COMMENT.sub(blank, text) if end < 0 else _COMMENT.sub(blank, text[:end]) + text[end:]
 
 
 class _Judge:

@@ -2,11 +2,14 @@
 
 import math
 import re
-from collections.abc import Container
+from array import array
+from collections.abc import Container, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from optgap.data.mip.draft import Draft, LineError, Terms, is_infinity, unsupported
 from optgap.data.mip.lp_sections import Section
+from optgap.data.text import split_lines
 
 RELATIONS = {
     **dict.fromkeys(("<", "<=", "=<", "≤"), "<"),
@@ -47,39 +50,45 @@ def is_number(token: str) -> bool:
     return token[0] in _DIGITS and token != "."
 
 
-def _cut(word: str, line: int, draft: Draft, spaced: bool) -> list[str]:
-    """The tokens of a word. Some writers do not keep to the rules for names."""
-    if _TOKEN.fullmatch(word):
-        return [word]
-    tokens = []
-    for part in re.split("(:+)", word):
-        found = _TOKEN.findall(part)
-        whole = _ODD_NAME.fullmatch(part) if spaced else _NUMBERED_NAME.fullmatch(part)
-        if len(found) > 1 and whole:
-            draft.assume(line, "'{}' is taken as one name; some solvers read it as a sum", part)
-            found = [_WHOLE + part]
-        tokens += found
-    return tokens
+class _Cuts(dict[str, tuple[str, ...]]):
+    """The tokens of each word, found once. Some writers do not keep to the rules for names."""
+
+    def __init__(self, draft: Draft, spaced: bool) -> None:
+        self.draft, self.spaced, self.line = draft, spaced, 0
+
+    def __missing__(self, word: str) -> tuple[str, ...]:
+        self[word] = tokens = (word,) if _TOKEN.fullmatch(word) else tuple(self._cut(word))
+        return tokens
+
+    def _cut(self, word: str) -> Iterator[str]:
+        for part in re.split("(:+)", word):
+            found = _TOKEN.findall(part)
+            whole = _ODD_NAME.fullmatch(part) if self.spaced else _NUMBERED_NAME.fullmatch(part)
+            if len(found) > 1 and whole:
+                wording = "'{}' is taken as one name; some solvers read it as a sum"
+                self.draft.assume(self.line, wording, part)
+                found = [_WHOLE + part]
+            yield from found
 
 
 class Tokens:
     """A section's tokens, with a position among them."""
 
     def __init__(self, section: Section, draft: Draft, spaced: bool) -> None:
-        cuts: dict[str, list[str]] = {}
+        cuts = _Cuts(draft, spaced)
         words: list[str] = []
-        lines: list[int] = []
-        for line, text in enumerate(section.body.split("\n"), section.line):
+        lines = array("i")
+        for line, text in enumerate(split_lines(section.body), section.line):
             # A row's name is free of the rules for variables, as in `1-a: x >= 0`.
             label = _LABEL.match(text) if ":" in text and section.kind != "sos" else None
             if label:
                 words += [label[1], ":"]
-            for word in text[label.end() if label else 0 :].split():
-                words += cuts.get(word) or cuts.setdefault(word, _cut(word, line, draft, spaced))
-            lines += [line] * (len(words) - len(lines))
-        self.words = words + [END] * _LOOKAHEAD
-        self.lines = lines + [lines[-1] if lines else section.line] * _LOOKAHEAD
-        self.at = 0
+            cuts.line, rest = line, text[label.end() if label else 0 :]
+            words += chain.from_iterable(map(cuts.__getitem__, rest.split()))
+            lines.fromlist([line] * (len(words) - len(lines)))
+        words += [END] * _LOOKAHEAD
+        lines.fromlist([lines[-1] if lines else section.line] * _LOOKAHEAD)
+        self.words, self.lines, self.at = words, lines, 0
 
     def __bool__(self) -> bool:
         return self.words[self.at] != END

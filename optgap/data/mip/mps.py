@@ -2,10 +2,11 @@
 
 import math
 import re
+from array import array
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 from optgap.data.mip.draft import (
-    Column,
     Constraint,
     Draft,
     LineError,
@@ -24,6 +25,7 @@ _PULP_SENSE = re.compile(r"(?im)^[ \t]*\*[ \t]*SENSE[ \t]*:[ \t]*(min|max)")
 _KEEPS_ZERO = re.compile(r"(?m)^\*(SENSE:| SCIP STATISTICS)")
 _FIXED_ROW = re.compile(r"(?im)^ (?:[NLGE] | [NLGE]) \S")
 _REMARKS = "*#$"
+_KNOWN_NUMBERS = 10_000
 _BOUND_SIDES: dict[str, tuple[Side, ...]] = {
     **dict.fromkeys(("LO", "LI", "MI"), ("lower",)),
     **dict.fromkeys(("UP", "UI", "PL", "SC", "SI"), ("upper",)),
@@ -48,8 +50,11 @@ def read_mps(text: str) -> Draft:
             raise max(free, fixed, key=lambda error: error.line) from None
 
 
+_parsed = lru_cache(_KNOWN_NUMBERS)(parse_value)
+
+
 def _number(line: int, token: str) -> float:
-    value = parse_value(token)
+    value = _parsed(token)
     if value is None:
         hint = "; write decimals with a point" if "," in token else ""
         raise LineError(line, f"'{token[:40]}' is not a number{hint}")
@@ -66,6 +71,7 @@ class _Reader:
         self.vectors: dict[str, str] = {}
         self.stated: dict[str, tuple[int, str]] = {}
         self.strangers: dict[str, int] = {}
+        self.entry_lines = array("i")
         self.integer = False
         self.marked_set: Members | None = None
 
@@ -84,6 +90,7 @@ class _Reader:
         # Rows keep the file's order. Otherwise a section is read after those that it refers to.
         for section in sorted(sections, key=lambda s: _rank(order, s.title)):
             readers[section.title](section)
+        self._settle_entries()
         self._settle_sense(text)
         self._settle_objective()
         self._settle_rows()
@@ -93,7 +100,7 @@ class _Reader:
     def _records(self, section: Section) -> Iterator[tuple[int, list[str]]]:
         """The fields of each line that holds more than a comment."""
         split = self.split
-        plain = not any(mark in section.body for mark in _REMARKS)
+        plain = not any(map(section.holds, _REMARKS))
         for line, text in section.lines():
             fields = split(text)
             if fields and not plain and (fields[0][0] in _REMARKS or "$" in text):
@@ -140,49 +147,51 @@ class _Reader:
                 raise LineError(line, "expected a row's type (N, L, G or E) and its name")
             if names[0] in self.rows:
                 raise LineError(line, f"the row '{names[0]}' is declared twice")
-            self.rows[names[0]], self.kinds[names[0]] = Constraint(line, names[0], {}), kind
+            self.rows[names[0]] = Constraint(line, names[0], len(self.rows))
+            self.kinds[names[0]] = kind
 
     def _columns(self, section: Section) -> None:
         """Nearly all of a large file's lines pass through this loop."""
-        terms_of = {name: row.terms for name, row in self.rows.items()}
-        numbers: Terms = {}
-        name = None
+        places, entries = {name: row.place for name, row in self.rows.items()}, self.draft.entries
+        add_row, add_column = entries.rows.append, entries.columns.append
+        add_value, add_line = entries.values.append, self.entry_lines.append
+        name, column, isinf = None, 0, math.isinf
         for line, fields in self._records(section):
             size = len(fields)
-            if size != 3 and size != 5 or fields[1] not in terms_of:  # noqa: RUF021
+            if size != 3 and size != 5 or fields[1] not in places:  # noqa: RUF021
                 self._marker(line, fields)
                 name = None
                 continue
             if fields[0] != name:
                 name = fields[0]
-                self._open_column(line, name)
+                column = self._open_column(line, name)
             for at in (1,) if size == 3 else (1, 3):
-                try:
-                    terms, value = terms_of[fields[at]], numbers[fields[at + 1]]
-                except KeyError:
-                    terms = self._row(line, fields[at]).terms
-                    value = numbers[fields[at + 1]] = _number(line, fields[at + 1])
-                    if math.isinf(value):
-                        raise LineError(line, "a coefficient must be finite") from None
-                if name in terms:
-                    self.draft.assume(line, "'{}' is in one row twice; the values are added", name)
-                    value += terms[name]
-                terms[name] = value
+                row, value = places.get(fields[at]), _parsed(fields[at + 1])
+                if row is None or value is None or isinf(value):
+                    self._row(line, fields[at])
+                    _number(line, fields[at + 1])
+                    raise LineError(line, "a coefficient must be finite")
+                add_row(row)
+                add_column(column)
+                add_value(value)
+                add_line(line)
         if self.marked_set:
             raise LineError(self.marked_set.line, "'SOSORG' has no 'SOSEND'")
         if self.integer:
             wording = "'INTORG' has no 'INTEND'; all columns after it are taken as integer"
             self.draft.assume(section.line, wording)
 
-    def _open_column(self, line: int, name: str) -> None:
+    def _open_column(self, line: int, name: str) -> int:
         if known := self.draft.columns.get(name):
             if known.integer != self.integer:
                 raise LineError(line, f"'{name}' is both inside and outside the integer markers")
             self.draft.assume(line, "the entries of '{}' stand apart; they form one column", name)
-            return
-        self.draft.columns[name] = Column(line, integer=self.integer)
+            return known.place
+        column = self.draft.column(line, name)
+        column.integer = self.integer
         if self.marked_set:
             self.marked_set.add(line, name)
+        return column.place
 
     def _marker(self, line: int, fields: list[str]) -> None:
         words = [word.strip("'\"").upper() for word in fields]
@@ -333,6 +342,16 @@ class _Reader:
             row.indicator = self._column_name(line, fields[2]), int(_number(line, fields[3]))
             row.line = line
 
+    def _settle_entries(self) -> None:
+        entries, names = self.draft.entries, list(self.draft.columns)
+        for first, again in entries.repeats():
+            line, name = self.entry_lines[again], names[entries.columns[again]]
+            self.draft.assume(line, "'{}' is in one row twice; the values are added", name)
+            entries.values[first] += entries.values[again]
+            entries.values[again] = 0.0
+            if math.isinf(entries.values[first]):
+                raise LineError(line, "a coefficient must be finite")
+
     def _settle_sense(self, text: str) -> None:
         comment = _PULP_SENSE.search(text, 0, 10_000)
         meant = comment[1].lower() if comment else None
@@ -363,7 +382,7 @@ class _Reader:
                     "of several N rows the first, '{}', is the objective; the rest bind nothing"
                 )
                 self.draft.assume(self.rows[free[1]].line, wording, name)
-        self.draft.costs = self.rows[name].terms
+        self.draft.objective = self.rows[name].place
         self.draft.offset = -self.values["RHS"].get(name, 0.0)
         if math.isinf(self.draft.offset):
             raise LineError(self.rows[name].line, "the objective's constant must be finite")

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from optgap.data.mip.draft import Draft, LineError, unsupported
+from optgap.data.text import content_end, split_lines
 from optgap.errors import suggest
 
 _OPENING = ("NAME", "OBJSENSE", "OBJNAME")
@@ -23,43 +25,52 @@ _REFUSED = {
     "REFROW": "a reference row for the weights of its sets",
 }
 # A line that may head a section: one or two words, or more after a word that takes a name.
-_CANDIDATE = re.compile(
-    r"(?i)\n([ \t]*+)((?:NAME|OBJNAME|CSECTION)(?=[ \t])[^\n]*"
+_CANDIDATE = (
+    r"([ \t]*+)((?:NAME|OBJNAME|CSECTION)(?=[ \t])[^\n]*"
     r"|[a-z]\S*+(?:[ \t]++[^\s$]\S*+)?+(?:[ \t]++\$[^\n]*)?+[ \t]*+(?![^\n]))"
 )
+_FIRST_CANDIDATE = re.compile(_CANDIDATE, re.IGNORECASE)
+_NEXT_CANDIDATE = re.compile(rf"\n{_CANDIDATE}", re.IGNORECASE)
 _DATA = re.compile(r"\n[ \t]*+[^\s*#$]")
 _FIXED = re.compile(r" (..) (.{8})  (.{8})  (?:(.{12})   (.{8})  )?(.*)")
 
 
 class Section(NamedTuple):
-    """A section: its title, what follows the title on its line, and the lines below."""
+    """A section: its title, what follows the title on its line, and where the lines below lie."""
 
     line: int
     title: str
     argument: str
-    body: str
+    text: str = ""
+    start: int = 0
+    """The end of the title's line."""
+    end: int = 0
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """The lines below the title, with their numbers."""
-        return enumerate(self.body.split("\n")[1:], self.line + 1)
+        return enumerate(split_lines(self.text, self.start + 1, self.end), self.line + 1)
+
+    def holds(self, mark: str) -> bool:
+        """Whether those lines hold a piece of text."""
+        return self.text.find(mark, self.start, self.end) >= 0
 
 
 def split_sections(text: str, draft: Draft) -> list[Section]:
     """The sections before ENDATA."""
-    text = "\n" + text
     sections: list[Section] = []
-    line = counted = start = 0
+    line, counted, end = 1, 0, content_end(text)
     margin: int | None = None
-    for match in _CANDIDATE.finditer(text):
-        line += text.count("\n", counted, match.start() + 1)
-        counted = match.start() + 1
+    first = _FIRST_CANDIDATE.match(text, 0, end)
+    for match in chain([first] if first else [], _NEXT_CANDIDATE.finditer(text, 0, end)):
+        line += text.count("\n", counted, match.start(1))
+        counted = match.start(1)
         word, *rest = re.sub(r"\s\$\s.*", "", match[2]).split(None, 1)
         title, argument = _ALIASES.get(word.upper(), word.upper()), "".join(rest).strip()
         margin = len(match[1]) if margin is None else margin
-        last = sections[-1] if sections else Section(0, "", "", "")
+        last = sections[-1] if sections else Section(0, "", "")
         flush = len(match[1]) <= margin
         awaited = last.title in _OPENING[1:] and not last.argument
-        if awaited and not _DATA.search(text[start : match.start()]):
+        if awaited and not _DATA.search(text, last.start, match.start()):
             if not (flush and title in _KNOWN):
                 continue
         elif not _is_title(title, argument, flush, last.title):
@@ -68,13 +79,12 @@ def split_sections(text: str, draft: Draft) -> list[Section]:
                 raise LineError(line, f"unknown section '{word[:40]}'; {hint}")
             continue
         if sections:
-            sections[-1] = last._replace(body=text[start : match.start()])
+            sections[-1] = last._replace(end=match.start())
         if title == "ENDATA":
             _inspect_tail(text[match.end() :], line, draft)
             return [section for section in sections if _is_supported(section)]
-        sections.append(Section(line, title, argument, ""))
-        start = match.end()
-    raise LineError(text.count("\n"), "the file ends without ENDATA")
+        sections.append(Section(line, title, argument, text, match.end()))
+    raise LineError(text.count("\n", 0, end) + 1, "the file ends without ENDATA")
 
 
 def _is_title(title: str, argument: str, flush: bool, current: str) -> bool:
@@ -94,7 +104,7 @@ def _is_supported(section: Section) -> bool:
     """An empty section does no harm, whatever it is for."""
     if section.title not in _REFUSED:
         return True
-    if _DATA.search(section.body):
+    if _DATA.search(section.text, section.start, section.end):
         raise unsupported(section.line, f"{_REFUSED[section.title]} ({section.title})")
     return False
 

@@ -30,7 +30,7 @@ def read(document: Document, programme: Programme) -> Stated | None:
     """The values and the stated objective, or None if the text is in none of the dialects."""
     text = ascii_digits(document.text)
     lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
-    names = {variable.name for variable in programme.variables}
+    names = set(programme.variables.names)
     first = next((line for _, line in lines if not line.startswith("#")), "")
     words = " ".join(first.lower().split())
     entries: Iterable[Entry]
@@ -66,10 +66,11 @@ def _values(entries: Iterable[Entry]) -> dict[str, float]:
 
 def _for_file(programme: Programme, names: set[str], values: dict[str, float]) -> dict[str, float]:
     """Without SCIP's slacks of indicators, and with the `Constant` of Gurobi's LP files."""
-    if any(row.indicator for row in programme.rows):
+    if programme.rows.indicators:
         values = {n: v for n, v in values.items() if n in names or not n.startswith("indslack_")}
-    for variable in programme.variables:
-        if variable.name == "Constant" and variable.lower == variable.upper == 1:
+    if "Constant" in names:
+        constant = programme.variables[programme.variables.column["Constant"]]
+        if constant.lower == constant.upper == 1:
             values.setdefault("Constant", 1.0)
     return values
 

@@ -1,6 +1,5 @@
 """A programme as arrays, with the scale of each variable and row."""
 
-import math
 import weakref
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +16,6 @@ _KNOWN: dict[int, "Arrays"] = {}
 class Arrays:
     """Limits have a line for the lower and one for the upper."""
 
-    column: dict[str, int]
     cost: Vector
     limits: Vector
     integer: NDArray[np.bool_]
@@ -39,31 +37,21 @@ def to_arrays(programme: Any) -> Arrays:
 
 def _build(programme: Any) -> Arrays:
     variables, rows = programme.variables, programme.rows
-    column = {variable.name: j for j, variable in enumerate(variables)}
-    listed = Terms(
-        np.repeat(np.arange(len(rows)), np.array([len(row.terms) for row in rows], dtype=int)),
-        np.array([column[name] for row in rows for name in row.terms], dtype=int),
-        np.array([weight for row in rows for weight in row.terms.values()], dtype=float),
-    )
-    terms = Terms._make(array[listed.value != 0] for array in listed)
-    integer = np.array([variable.integer for variable in variables])
-    limits, row_limits = _limits(variables), _limits(rows)
+    columns = rows.term_columns(variables).astype(np.intp)
+    listed = Terms(rows.term_rows(), columns, rows.weights)
+    terms = listed if rows.weights.all() else Terms._make(a[rows.weights != 0] for a in listed)
+    integer, limits, row_limits = variables.integer, variables.limits, rows.limits
+    semi = np.zeros(len(variables), dtype=bool)
+    semi[list(variables.semi)] = list(variables.semi.values())
     with np.errstate(over="ignore"):
         grain = np.minimum(1.0, column_grains(terms, row_limits, limits, integer))
     return Arrays(
-        column=column,
-        cost=np.array([variable.cost for variable in variables]),
+        cost=variables.cost,
         limits=limits,
         integer=integer,
-        semi=np.array([bool(variable.semi) for variable in variables]),
+        semi=semi,
         terms=terms,
         row_limits=row_limits,
         grain=grain,
         row_grain=row_grains(terms, len(rows), grain),
     )
-
-
-def _limits(items: Any) -> Vector:
-    lower = [-math.inf if item.lower is None else item.lower for item in items]
-    upper = [math.inf if item.upper is None else item.upper for item in items]
-    return np.array([lower, upper], dtype=float)

@@ -6,6 +6,7 @@ the objective too. So nothing leaks through a big-M.
 
 import math
 from collections.abc import Iterator
+from typing import SupportsIndex
 
 import numpy as np
 
@@ -20,10 +21,10 @@ from optgap.tolerance import TOLERANCE, allowance
 def check(programme: Programme, solution: Values) -> Check:
     """Name every broken row, bound, integrality and set, and work out the objective."""
     data, violations = to_arrays(programme), []
-    x = np.zeros(len(data.cost))
+    x, column = np.zeros(len(data.cost)), programme.variables.column
     for name, value in (solution.values or {}).items():
-        if name in data.column:
-            x[data.column[name]] = value
+        if name in column:
+            x[column[name]] = value
         else:
             violations.append(Violation("unknown-variable", f"there is no variable '{name}'"))
     with np.errstate(over="ignore", invalid="ignore"):
@@ -39,11 +40,11 @@ def check(programme: Programme, solution: Values) -> Check:
     sign = -1 if programme.sense == "max" else 1
     charge = 0.0
     if missed.any() and not violations:
-        charge = mending(data, sign * data.cost, x, missed, _in_force(programme, data, x))
+        charge = mending(data, sign * data.cost, x, missed, _in_force(programme, x))
     if charge == math.inf:
         charge, violations = (
             0.0,
-            [_broken(programme.rows[i], data, x) for i in np.flatnonzero(missed)],
+            [_broken(programme, i, x) for i in np.flatnonzero(missed)],
         )
     terms = with_rounding({"objective": objective}, sign * charge)
     return Check(objective + sign * charge, terms, tuple(violations))
@@ -61,7 +62,7 @@ def _variables(programme: Programme, data: Arrays, x: Vector) -> Iterator[Violat
     """Moves each value that is near enough onto its whole number or bound."""
     (lower, upper), fraction = data.limits, np.abs(x - x.round()) * data.integer
     for j in np.flatnonzero(fraction > TOLERANCE):
-        message = f"variable '{programme.variables[j].name}' is {number(x[j])}, not a whole number"
+        message = f"variable '{programme.variables.names[j]}' is {number(x[j])}, not a whole number"
         yield Violation("integrality", message)
     np.copyto(x, x.round(), where=data.integer & (fraction <= TOLERANCE))
     off = data.semi & (np.abs(x) <= TOLERANCE * data.grain)
@@ -79,7 +80,7 @@ def _sets(programme: Programme, data: Arrays, x: Vector) -> Iterator[Violation]:
     """Clears the members that are as good as zero."""
     for ordered in programme.sos or ():
         members = ordered.members
-        columns = np.array([data.column[name] for name in members], dtype=int)
+        columns = np.array([programme.variables.column[name] for name in members], dtype=int)
         x[columns] *= np.abs(x[columns]) > TOLERANCE * data.grain[columns]
         used = np.flatnonzero(x[columns])
         if len(used) and used[-1] - used[0] >= ordered.type:
@@ -91,31 +92,30 @@ def _sets(programme: Programme, data: Arrays, x: Vector) -> Iterator[Violation]:
 def _rows(programme: Programme, data: Arrays, x: Vector, missed: Vector) -> Iterator[Violation]:
     """Fills `missed` with what each row must rise by, where that is within the tolerance."""
     miss, room = row_misses(data.terms, data.row_limits, data.integer, data.row_grain, x)
+    miss[_switched_off(programme, x)] = 0.0
     for i in np.flatnonzero(miss):
-        row = programme.rows[i]
-        if _is_off(row, data, x):
-            continue
         if abs(miss[i]) <= room[i] < math.inf:
             missed[i] = miss[i]
         else:
-            yield _broken(row, data, x)
+            yield _broken(programme, i, x)
 
 
-def _is_off(row: Row, data: Arrays, x: Vector) -> bool:
-    return bool(row.indicator and x[data.column[row.indicator.variable]] != row.indicator.value)
+def _switched_off(programme: Programme, x: Vector) -> list[int]:
+    """The rows whose indicators are off."""
+    column, indicators = programme.variables.column, programme.rows.indicators
+    return [i for i, on in indicators.items() if x[column[on.variable]] != on.value]
 
 
-def _in_force(programme: Programme, data: Arrays, x: Vector) -> Vector:
-    """The rows' limits, without those of the indicators that are off."""
-    limits = data.row_limits.copy()
-    for i, row in enumerate(programme.rows):
-        if _is_off(row, data, x):
-            limits[:, i] = -np.inf, np.inf
+def _in_force(programme: Programme, x: Vector) -> Vector:
+    """The rows' limits, without those that are switched off."""
+    limits = programme.rows.limits.copy()
+    limits[:, _switched_off(programme, x)] = [[-np.inf], [np.inf]]
     return limits
 
 
-def _broken(row: Row, data: Arrays, x: Vector) -> Violation:
-    parts = [weight * x[data.column[name]] for name, weight in row.terms.items()]
+def _broken(programme: Programme, i: SupportsIndex, x: Vector) -> Violation:
+    row, column = programme.rows[i], programme.variables.column
+    parts = [weight * x[column[name]] for name, weight in row.terms.items()]
     return _outside("indicator" if row.indicator else "row", "row", row, _total([0, *parts]))
 
 

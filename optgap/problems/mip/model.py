@@ -1,52 +1,20 @@
 """Instances and solutions of a mixed-integer linear programme."""
 
 from collections import Counter
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StrictBool, model_validator
+import numpy as np
+from pydantic import Field, model_validator
 
 from optgap.errors import InputError, count
 from optgap.problems.base import Instance, Record, Solution
 from optgap.problems.fields import Real, common_step
 from optgap.problems.mip.arrays import to_arrays
+from optgap.problems.mip.tables import MAX_LINES, Indicator, Row, Rows, Variable, Variables
 from optgap.tolerance import grain_of
 
-MAX_LINES = 2_000_000
-
-
-class Variable(Record):
-    """A bound that is absent is infinite."""
-
-    name: str
-    cost: Real = 0.0
-    lower: Real | None = None
-    upper: Real | None = None
-    integer: StrictBool = False
-    semi: StrictBool | None = None
-    """Semi-continuous, or semi-integer: it may be 0 as well as within its bounds."""
-
-    @property
-    def binary(self) -> bool:
-        """Whether it can only be 0 or 1."""
-        lower, upper = self.lower, self.upper
-        return self.integer and lower is not None and upper is not None and lower > -1 and upper < 2
-
-
-class Indicator(Record):
-    """A binary variable, and the value at which it switches a row on."""
-
-    variable: str
-    value: Literal[0, 1] = 1
-
-
-class Row(Record):
-    """`lower <= sum of coefficient * variable <= upper`, with `terms` by variable name."""
-
-    name: str
-    terms: dict[str, Real]
-    lower: Real | None = None
-    upper: Real | None = None
-    indicator: Indicator | None = None
+__all__ = ["Indicator", "OrderedSet", "Programme", "Row", "Values", "Variable"]
 
 
 class OrderedSet(Record):
@@ -68,36 +36,48 @@ class Programme(Instance):
     problem: Literal["mip"] = "mip"
     sense: Literal["min", "max"] = "min"
     offset: Real = 0.0
-    variables: Annotated[tuple[Variable, ...], Field(min_length=1, max_length=MAX_LINES)]
-    rows: Annotated[tuple[Row, ...], Field(max_length=MAX_LINES)] = ()
+    variables: Variables
+    rows: Rows = Field(default_factory=lambda: Rows.of(()))
     sos: Annotated[tuple[OrderedSet, ...], Field(max_length=MAX_LINES)] | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        names = Counter(variable.name for variable in self.variables)
-        if len(names) < len(self.variables):
-            raise InputError(f"'{names.most_common(1)[0][0]}' appears twice", place="variables")
-        lists = [(f"rows[{i}].terms", row.terms) for i, row in enumerate(self.rows)]
+        variables, rows = self.variables, self.rows
+        if len(set(variables.names)) < len(variables):
+            twice = Counter(variables.names).most_common(1)[0][0]
+            raise InputError(f"'{twice}' appears twice", place="variables")
+        strays = np.flatnonzero(rows.term_columns(variables) < 0)
+        faulty = np.searchsorted(rows.starts, strays[:1], side="right") - 1
+        lists = [(f"rows[{i}].terms", rows[i].terms) for i in faulty.tolist()]
         lists += [(f"sos[{i}].weights", sos.weights) for i, sos in enumerate(self.sos or ())]
         for place, listed in lists:
-            if unknown := [name for name in listed if name not in names]:
+            if unknown := [name for name in listed if name not in variables.column]:
                 raise InputError(f"there is no variable '{min(unknown)}'", place=place)
-        binaries = {variable.name for variable in self.variables if variable.binary}
-        for i, row in enumerate(self.rows):
-            if row.indicator and row.indicator.variable not in binaries:
-                cause = f"'{row.indicator.variable}' is not a binary variable"
+        binary = variables.binary
+        for i, indicator in rows.indicators.items():
+            if (j := variables.column.get(indicator.variable)) is None or not binary[j]:
+                cause = f"'{indicator.variable}' is not a binary variable"
                 raise InputError(cause, place=f"rows[{i}].indicator")
         return self
 
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Variables and rows may be given as records."""
+        changes = dict(update or {})
+        for name, table in (("variables", Variables), ("rows", Rows)):
+            if name in changes and not isinstance(changes[name], table):
+                changes[name] = table.of(changes[name])
+        return super().model_copy(update=changes, deep=deep)
+
     def describe(self) -> str:
-        whole = sum(variable.integer for variable in self.variables)
+        whole = int(self.variables.integer.sum())
         sizes = f"{count(len(self.variables), 'variable')} ({whole:,} integer)"
         return f"{sizes}, {count(len(self.rows), 'row')}, to {self.sense}imise"
 
     def objective_step(self) -> float:
-        if any(variable.cost and not variable.integer for variable in self.variables):
+        cost = self.variables.cost
+        if cost[~self.variables.integer].any():
             return 0.0
-        return common_step([self.offset, *(variable.cost for variable in self.variables)])
+        return common_step([self.offset, *np.unique(cost).tolist()])
 
     def objective_scale(self) -> float:
         """The least that a grain of any variable costs."""
@@ -127,6 +107,6 @@ def sizes(programme: Programme) -> dict[str, int]:
     """The instance's dimensions."""
     return {
         "variables": len(programme.variables),
-        "integers": sum(variable.integer for variable in programme.variables),
+        "integers": int(programme.variables.integer.sum()),
         "rows": len(programme.rows),
     }
