@@ -11,8 +11,8 @@ from optgap.solvers.dispatch import solve_model
 
 
 def strongest_formulation(run: Run) -> Formulation:
-    """The problem's first formulation."""
-    return resolve(next(iter(run.problem.formulations.values())).target)
+    """The problem's first formulation, as a solver gets it."""
+    return resolve(next(iter(run.problem.formulations.values())).target).for_solver
 
 
 def is_linear(run: Run) -> bool:

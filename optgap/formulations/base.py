@@ -19,7 +19,6 @@ from optgap.solvers.dispatch import solve_model
 MAX_SIZE = 5_000_000
 """Terms in a model. Pyomo needs about a gigabyte and a minute for this many."""
 
-_TERMS_PER_SECOND = 150_000
 _CHECKING = ThreadPoolExecutor(1)
 
 
@@ -40,16 +39,25 @@ class Formulation:
     """Where `decode` mends a solution: the same without mending, to show a model's faults."""
     audit: Callable[[], Any] | None = None
     """Of a user's model: makes what holds one solve against the checker, and tells the causes."""
+    direct: "Formulation | None" = None
+    """The same model, built as a `Matrix` without Pyomo. Solvers get this one if there is one."""
+    max_size: float = MAX_SIZE
+    terms_per_second: float = 150_000
+
+    @property
+    def for_solver(self) -> "Formulation":
+        """The quickest way to the model, where nobody needs to read it."""
+        return self.direct or self
 
     def fits(self, instance: Instance, seconds: float) -> bool:
         """Whether the model can be built with half of the time to spare."""
-        return self.size(instance) <= min(MAX_SIZE, _TERMS_PER_SECOND * seconds / 2)
+        return self.size(instance) <= min(self.max_size, self.terms_per_second * seconds / 2)
 
 
 def solve_cold(name: str, solver: str, instance: Instance, run: Run) -> None:
     """The method `FORMULATION:SOLVER`."""
     with run.clock.stopped("imports"):
-        formulation = resolve(run.problem.formulations[name].target)
+        formulation = resolve(run.problem.formulations[name].target).for_solver
     with run.vouching(f"{name}:{solver}"):
         solve_formulation(formulation, solver, instance, run)
 
@@ -123,11 +131,11 @@ def _start(run: Run, within: float) -> Solution | None:
 
 def require_size(formulation: Formulation, instance: Instance) -> None:
     """Refuse a model that would exhaust time and memory while being built."""
-    if (size := formulation.size(instance)) > MAX_SIZE:
+    if (size := formulation.size(instance)) > formulation.max_size:
         raise MethodError(
             f"the model is too large to build: about {size:,.0f} terms, and the limit is "
-            f"{MAX_SIZE:,}. Use the method 'heuristic' for a solution and the command 'bound' "
-            "for a bound, or the method 'exact' for both"
+            f"{formulation.max_size:,}. Use the method 'heuristic' for a solution and the command "
+            "'bound' for a bound, or the method 'exact' for both"
         )
 
 

@@ -57,6 +57,8 @@ def export_text(instance: Instance, name: str | None, kind: str) -> str:
         raise InputError(f"{cause}, which cannot be written as plain rows", instance.name)
     highs = to_highs(matrix)
     lp = highs.getLp()
+    if not matrix.is_mixed_integer:
+        lp.integrality_ = []  # or the file gets empty sections for integers
     if sign_of(model) < 0:
         lp.sense_, lp.col_cost_, lp.offset_ = (
             highspy.ObjSense.kMaximize,

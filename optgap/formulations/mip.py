@@ -1,4 +1,4 @@
-"""A programme as the Pyomo model that it already is."""
+"""A programme as the Pyomo model that it already is, to be read, exported or changed."""
 
 import math
 from typing import Any
@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 
 from optgap.formulations.base import Formulation, nearest_zero
 from optgap.formulations.devices import Expression, row
+from optgap.formulations.mip_matrix import MATRIX
 from optgap.problems.grains import WHOLE_ROOM
 from optgap.problems.mip.model import Programme, Values, Variable
 from optgap.solvers.base import Model
@@ -15,7 +16,7 @@ from optgap.solvers.base import Model
 def build(programme: Programme, upper: float = math.inf) -> Model:
     """`upper` is of no use here."""
     variables = {variable.name: variable for variable in programme.variables}
-    model = pyo.ConcreteModel()
+    stated, model = tuple(programme.rows), pyo.ConcreteModel()
     model.x = pyo.Var(
         list(variables),
         within=lambda _, name: pyo.Integers if variables[name].integer else pyo.Reals,
@@ -24,18 +25,18 @@ def build(programme: Programme, upper: float = math.inf) -> Model:
     )
 
     def activity(i: int) -> Expression:
-        return sum(weight * model.x[name] for name, weight in programme.rows[i].terms.items())
+        return sum(weight * model.x[name] for name, weight in stated[i].terms.items())
 
-    switched = [i for i, listed in enumerate(programme.rows) if listed.indicator]
+    switched = list(programme.rows.indicators)
     model.miss = pyo.Var(switched, doc="by how much a row that is switched off is missed")
     for i in switched:
-        model.miss[i].setlb(0 if programme.rows[i].upper is None else None)
-        model.miss[i].setub(0 if programme.rows[i].lower is None else None)
+        model.miss[i].setlb(0 if stated[i].upper is None else None)
+        model.miss[i].setub(0 if stated[i].lower is None else None)
 
     @model.Constraint(range(len(programme.rows)))
     def rows(m: Model, i: int) -> Expression:
         """(file) The file's rows."""
-        low, high = programme.rows[i].lower, programme.rows[i].upper
+        low, high = stated[i].lower, stated[i].upper
         if low is None and high is None:
             return pyo.Constraint.Skip
         body = activity(i) + m.miss[i] if i in m.miss else activity(i)
@@ -89,8 +90,7 @@ def _either_or(model: Model, programme: Programme, switched: list[int]) -> None:
     @model.Constraint(switched)
     def switch(m: Model, i: int) -> Expression:
         """(file) An indicator switches its row on at one of its two values."""
-        indicator = programme.rows[i].indicator
-        assert indicator
+        indicator = programme.rows.indicators[i]
         binary = m.x[indicator.variable]
         return m.on[i] == (binary if indicator.value else 1 - binary)
 
@@ -120,9 +120,4 @@ def encode(_: Programme, model: Model, solution: Values) -> None:
         variable.set_value(value, skip_validation=True)
 
 
-def size(programme: Programme) -> float:
-    """The nonzeros."""
-    return sum(len(row.terms) for row in programme.rows) + len(programme.variables)
-
-
-LINEAR = Formulation(build, decode, size, encode)
+LINEAR = Formulation(build, decode, MATRIX.size, encode, direct=MATRIX)

@@ -1,22 +1,18 @@
 """A baseline heuristic for any programme: randomised dives through its LP relaxation."""
 
 import math
-from dataclasses import replace
 from typing import Annotated, Any
 
 import highspy
 import numpy as np
 from pydantic import Field
-from pyomo.common.errors import InfeasibleConstraintException
 
-from optgap.formulations.base import require_size
-from optgap.formulations.mip import LINEAR
+from optgap.formulations.mip_matrix import build, decode
 from optgap.problems.grains import Vector
 from optgap.problems.mip.model import Programme
 from optgap.run import Run
 from optgap.solvers.highs import run as run_highs
 from optgap.solvers.highs import to_highs
-from optgap.solvers.matrix import to_matrix
 from optgap.solvers.points import Incumbent
 from optgap.solvers.scale import WIDE, Scaled, scaled
 from optgap.solvers.tighten import tightened, without_sets
@@ -27,22 +23,15 @@ def dive(instance: Programme, run: Run, *, dives: Annotated[int, Field(ge=1)] = 
 
     The first dive rounds to the nearest whole number, and later ones round at random.
     """
-    require_size(LINEAR, instance)
-    model = LINEAR.build(instance)
-    try:
-        whole = to_matrix(model)
-    except InfeasibleConstraintException:
-        return
+    whole = build(instance)
 
     def report() -> None:
-        if solution := LINEAR.decode(instance, model):
-            run.report(solution, tentative=True)
+        run.report(decode(instance, whole), tentative=True)
 
     best, view = Incumbent(whole, report), scaled(whole)
     if view.span > WIDE or whole.sets:
         view = scaled(without_sets(tightened(whole)))
-    relaxed = replace(view.matrix, integer=np.zeros_like(view.matrix.integer))
-    highs, rng = to_highs(relaxed), np.random.default_rng(run.seed)
+    highs, rng = to_highs(view.matrix.relaxed()), np.random.default_rng(run.seed)
     for number in range(dives):
         before = run.evaluations
         point = _descend(highs, view, run, rng if number else None)

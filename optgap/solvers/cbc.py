@@ -31,7 +31,7 @@ from optgap.solvers.base import (
 )
 from optgap.solvers.locate import find_cbc
 from optgap.solvers.matrix import Matrix
-from optgap.solvers.mps import mps_text
+from optgap.solvers.mps import mps_bytes
 
 _GRACE_SECONDS = 0.5
 _VALUE = r"(-?\d[\d.]*(?:e[+-]?\d+)?)"
@@ -45,7 +45,7 @@ def solve(matrix: Matrix, search: Search) -> Outcome:
     """Solve a linear model."""
     with tempfile.TemporaryDirectory(prefix="optgap-") as name:
         folder = Path(name)
-        (folder / "model.mps").write_text(mps_text(matrix))
+        (folder / "model.mps").write_bytes(mps_bytes(matrix))
         if not search.time_left():
             return UNSOLVED
         bound, late = _execute(folder, matrix, search, preprocess=False)

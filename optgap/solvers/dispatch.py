@@ -44,7 +44,9 @@ def solve_model(model: Model | Matrix, solver: str, request: Request, clock: Clo
 
 
 def _linear(model: Model | Matrix, relax: bool) -> Matrix | None:
+    if isinstance(model, Matrix):
+        return model.relaxed() if relax else model
     try:
-        return model if isinstance(model, Matrix) else to_matrix(model, relax)
+        return to_matrix(model, relax)
     except NONLINEAR:
         return None

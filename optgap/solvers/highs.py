@@ -102,17 +102,6 @@ def quick_point(matrix: Matrix, seconds: float) -> Vector | None:
 
 def to_highs(matrix: Matrix) -> Any:
     """A silent HiGHS that holds the model."""
-    lp = highspy.HighsLp()
-    lp.num_row_, lp.num_col_ = matrix.rows.shape
-    lp.col_cost_, lp.offset_ = matrix.cost, matrix.offset
-    lp.col_lower_, lp.col_upper_ = matrix.lower, matrix.upper
-    lp.row_lower_, lp.row_upper_ = matrix.row_lower, matrix.row_upper
-    lp.a_matrix_.start_ = matrix.rows.indptr
-    lp.a_matrix_.index_ = matrix.rows.indices
-    lp.a_matrix_.value_ = matrix.rows.data
-    if matrix.is_mixed_integer:
-        kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
-        lp.integrality_ = [kinds[whole] for whole in matrix.integer.tolist()]
     highs = highspy.Highs()
     highs.silent()
     highs.setOptionValue("threads", int(os.environ.get(THREADS_VARIABLE, "1")))
@@ -120,6 +109,14 @@ def to_highs(matrix: Matrix) -> Any:
     highs.setOptionValue("mip_abs_gap", RELATIVE_GAP)
     highs.setOptionValue("mip_feasibility_tolerance", 1e-7)
     highs.setOptionValue("small_matrix_value", 1e-12)
-    if highs.passModel(lp) == highspy.HighsStatus.kError:
+    rows = matrix.rows
+    status = highs.passModel(
+        *(rows.shape[1], rows.shape[0], rows.nnz),
+        *(highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize, matrix.offset),
+        *(matrix.cost, matrix.lower, matrix.upper, matrix.row_lower, matrix.row_upper),
+        *(rows.indptr, rows.indices, rows.data),
+        (matrix.integer & matrix.is_mixed_integer).astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
         raise MethodError("HiGHS refused the model; some of its numbers may be too large")
     return highs

@@ -94,6 +94,10 @@ class Matrix:
         rows.eliminate_zeros()
         return replace(self, rows=rows)
 
+    def relaxed(self) -> Self:
+        """The model without integrality and sets."""
+        return replace(self, integer=np.zeros_like(self.integer), sets=())
+
     def holding(self, columns: Any, values: Any) -> Self:
         """The model with some columns fixed."""
         lower, upper = self.lower.copy(), self.upper.copy()

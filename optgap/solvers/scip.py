@@ -27,7 +27,7 @@ from optgap.solvers.base import (
     stopped,
 )
 from optgap.solvers.matrix import Matrix
-from optgap.solvers.mps import mps_text
+from optgap.solvers.mps import mps_bytes
 from optgap.temporary import temporary_root
 
 _Event = pyscipopt.SCIP_EVENTTYPE
@@ -36,7 +36,7 @@ _STOPPED = "timelimit", "userinterrupt"
 
 def solve(matrix: Matrix, search: Search) -> Outcome:
     """Solve a linear model."""
-    scip, columns = _read(mps_text(matrix), ".mps", len(matrix.cost))
+    scip, columns = _read(mps_bytes(matrix), ".mps", len(matrix.cost))
     scip.addObjoffset(matrix.offset)
     for size, members in matrix.sets:
         add = scip.addConsSOS1 if size == 1 else scip.addConsSOS2
@@ -61,17 +61,19 @@ class Nonlinear:
 
     def solve(self, search: Search) -> Outcome:
         """Points come in the order of `variables`."""
-        return _optimise(*_read(self._text, ".nl", len(self.variables)), self._sign, search)
+        return _optimise(
+            *_read(self._text.encode(), ".nl", len(self.variables)), self._sign, search
+        )
 
 
-def _read(text: str, suffix: str, count: int) -> tuple[Any, list[Any]]:
+def _read(content: bytes, suffix: str, count: int) -> tuple[Any, list[Any]]:
     """SCIP's copy of a model, and its variables in the file's order."""
     scip, names = pyscipopt.Model(), [f"x{j}" for j in range(count)]
     scip.hideOutput()
     with tempfile.TemporaryDirectory(prefix="optgap-", dir=temporary_root()) as folder:
         # As bytes, since SCIP takes the carriage returns of Windows for part of a name.
         path = Path(folder, f"model{suffix}")
-        path.write_bytes(text.encode())
+        path.write_bytes(content)
         path.with_suffix(".col").write_bytes("".join(f"{name}\n" for name in names).encode())
         try:
             scip.readProblem(str(path))

@@ -26,8 +26,9 @@ _LOGIC = "Disjunction", "LogicalConstraint"
 class UserModel:
     """It has the attributes of a `Formulation`."""
 
-    transcribe = None
-    fits = Formulation.fits
+    transcribe = direct = None
+    max_size, terms_per_second = Formulation.max_size, Formulation.terms_per_second
+    fits, for_solver = Formulation.fits, Formulation.for_solver
 
     def __init__(
         self,
