@@ -48,6 +48,9 @@ def movement(line: Line, solution: Sequence) -> Figure:
         axes.set_xticks([0, line.station_length[j]])
         axes.set_title(named(line, "stations", j, prefix="station "), fontsize=8, loc="center")
         axes.tick_params(axis="y", length=0, labelsize=7)
+    for axes in panels[1:]:  # their ticks do not show, but would each be made and measured
+        axes.yaxis.set_visible(False)
+        axes.yaxis.set_tick_params(which="both", left=False)
     panels[0].set_yticks(
         range(units), [named(line, "models", m) for m in solution.sequence[:units]]
     )
