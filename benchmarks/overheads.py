@@ -1,5 +1,6 @@
 """What optgap itself costs: start-up, the runner, and a report of 10,000 runs."""
 
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -9,6 +10,7 @@ from contextlib import closing
 from pathlib import Path
 
 from common import Options, show
+from first_use import RELEASE, ROOT, checkout, timed
 
 import optgap
 from optgap.compare.running.entrants import Entrant
@@ -16,6 +18,13 @@ from optgap.compare.running.execute import execute_plan
 from optgap.compare.running.plan import Design, Subject, make_plan
 from optgap.compare.running.store import Folder
 from optgap.runner.pool import Pool
+
+_REPORT = """
+import sys, time, optgap
+report, began = optgap.report, time.perf_counter()
+report(sys.argv[1])
+print(time.perf_counter() - began)
+"""
 
 
 def _seconds(work: Callable[[], object], repeats: int = 1) -> float:
@@ -30,6 +39,21 @@ def _seconds(work: Callable[[], object], repeats: int = 1) -> float:
 def _command(*words: str) -> float:
     command = [sys.executable, "-m", "optgap", *words]
     return _seconds(lambda: subprocess.run(command, capture_output=True, check=True), 5)
+
+
+def report_figures(study: Path) -> dict[str, float]:
+    """This tree and the first release, each in a new process and on a copy of the study."""
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = shutil.copytree(study, Path(scratch, "study"))
+        now, before = (
+            float(timed([sys.executable, "-c", _REPORT, folder], tree)[1])
+            for folder, tree in ((study, ROOT), (copy, checkout(RELEASE, Path(scratch, "tree"))))
+        )
+    return {
+        "the report of 10,000 runs": now,
+        "as a share of the release's": now / before,
+        "its size in MB": (study / "report.html").stat().st_size / 2**20,
+    }
 
 
 def run(options: Options) -> None:
@@ -49,6 +73,5 @@ def run(options: Options) -> None:
 
         study(1)
         figures["a run of 50 evaluations, on one warm worker"] = _seconds(lambda: study(25)) / 9600
-        figures["the report of 10,000 runs"] = _seconds(lambda: optgap.report(out))
-        figures["its size in MB"] = Path(out, "report.html").stat().st_size / 2**20
+        figures |= report_figures(Path(out))
     show("Seconds", [{"measure": name, "value": f"{value:.4f}"} for name, value in figures.items()])
