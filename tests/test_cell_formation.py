@@ -1,15 +1,21 @@
 """The rules of cell configurations, and the decomposition against the plain model."""
 
 import copy
+from itertools import product
 
 import numpy as np
 import pytest
 from support import close
 
 import optgap
+from optgap.bounds.cell_formation.columns import cell_columns
+from optgap.bounds.cell_formation.pieces import list_pieces
+from optgap.bounds.cell_formation.pool import Pool
+from optgap.bounds.cell_formation.relaxations import merged_cell
 from optgap.heuristics.cell_formation import operators
 from optgap.heuristics.jit import entry
 from optgap.heuristics.rng import seeded
+from optgap.problems.cell_formation.arrays import to_works
 from optgap.registry import get_problem, resolve
 from optgap.run import Run
 
@@ -102,6 +108,41 @@ def test_the_decomposition_agrees_with_the_model_beyond_enumeration(seed):
     bound = resolve(get_problem("cell-formation").prover.target)(factory, run)
     model = optgap.solve(factory, "tight:highs", time_limit=60)
     assert (model.status, bound, run.upper) == ("optimal", close(model.objective), close(bound))
+    assert 0.97 * bound < cell_columns(factory, Run(factory, 0, 60, None, lambda _: None)) <= bound
+
+
+def test_pricing_finds_the_cell_that_enumeration_finds():
+    rng = np.random.default_rng(0)
+    for seed in range(40):
+        fields = optgap.generate("cell-formation", seed=seed, parts=3, periods=1).to_dict()
+        for part in fields["parts"]:
+            part["operations"], part["demand"] = part["operations"][:2], [{"mean": 700, "sd": 90}]
+        factory = optgap.load(fields, max_cell_size=2 + seed % 3)
+        works = to_works(factory)
+        pieces, rent = list_pieces(works, 0), rng.choice([0, 500, 1500], works.types)
+        price = rng.uniform(1000, 5000, len(works.first_option) - 1)
+        gain, load = np.zeros(1), np.zeros((1, works.types))
+        for first, end in zip(pieces.first, pieces.first[1:], strict=False):
+            gains, loads = [], []
+            for piece, level in product(range(first, end), range(pieces.cost.shape[1])):
+                used = pieces.options[piece][pieces.options[piece] >= 0]
+                gains.append(price[pieces.step[used]].sum() - pieces.cost[piece, level])
+                loads.append(np.bincount(pieces.machine[used], pieces.load[used, level], 4))
+            gain, load = np.add.outer(gain, gains).ravel(), (load[:, None] + loads).reshape(-1, 4)
+            fits = np.ceil(load).sum(axis=1) <= works.max_size
+            gain, load = gain[fits], load[fits]
+        pool, prices = Pool(works, pieces), np.append(price, -rent)
+        assert pool.price(prices, 0.0, Run(factory, 0, 60, None, lambda _: None))[0]
+        assert pool.profits(prices).max() == close((gain - np.ceil(load) @ rent).max())
+
+
+def test_columns_see_that_cells_cannot_share_a_machine():
+    """Two parts fill a cell each. Both need type 0, which one large cell would buy only once."""
+    parts = [{"operations": [[[0, 1]], [[m, 1]]], "demand": [4]} for m in (1, 2)]
+    kinds = [{**KIND, "operating_cost": 0}] * 3
+    factory = optgap.load(FACTORY, parts=parts, machines=kinds, inter_cell_cost=1000)
+    run = Run(factory, 0, 60, None, lambda _: None)
+    assert (merged_cell(factory, run), cell_columns(factory, run)) == (close(302), close(402))
 
 
 def test_regions_are_rows_columns_diagonals_or_blocks():

@@ -28,6 +28,11 @@ PROBLEM = define_problem(
     },
     bounds={
         "routes-and-hours": BoundPart(f"{_BOUNDS}:routes_and_hours", "each part alone"),
+        "cell-columns": BoundPart(
+            "optgap.bounds.cell_formation.columns:cell_columns",
+            "branch and price, with a column for each way to fill a cell",
+            timed=True,
+        ),
         "merged-cell": BoundPart(f"{_BOUNDS}:merged_cell", "all cells as one", timed=True),
         "periods-apart": BoundPart(f"{_BOUNDS}:periods_apart", "machines are rented", timed=True),
     },
