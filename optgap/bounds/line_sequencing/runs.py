@@ -21,9 +21,9 @@ from optgap.run import Run
 
 _MAX_BYTES = 150e6
 """Of the memory, and of a table of path lengths."""
-_ARCS_PER_SECOND = 250e6
-_GROWTH, _LEAST_GROWTH = 0.2, 40
-_HOT, _COOLING, _COLD = 0.6, 0.85, 0.05
+_ARCS_PER_SECOND = 400e6
+_GROWTH, _LEAST_GROWTH = 0.1, 40
+_HOT, _COOLING, _COLD = 0.6, 0.9, 0.025
 """Temperatures, relative to what a misplaced unit may cost."""
 _TUNING_STEPS = 60
 
@@ -146,7 +146,7 @@ def _tune(s: Stations, memory: Memory, price: Floats, run: Run) -> Outlook:
     """Subgradient ascent, with the step halved whenever a few steps bring nothing."""
     rows, began = int(s.demand.sum()) + 1, run.clock.seconds()
     best = found = _paths(s, memory, price, rows)
-    step, misses, took = _COLD * _scale(s), 0, run.clock.seconds() - began
+    step, misses, took = 2 * _COLD * _scale(s), 0, run.clock.seconds() - began
     for _ in range(_TUNING_STEPS):
         if run.time_left() <= 2 * took or not (surplus := _surplus(s, memory, found)).any():
             break
