@@ -34,12 +34,13 @@ class Labels(NamedTuple):
 
 
 def prove(line: Line, run: Run) -> float:
-    """Widen the passes until the optimum is proven or the time is up."""
+    """Widen the passes, and the outlook with them, until there is a proof or the time is up."""
     s = stations_of(line)
     per_label = 24 * len(s.window) + 48 * len(s.demand) + 4 * line.units
     with compilation_off(run.clock):
-        view = outlook(s, run, min(0.02, run.time_left() / 4))
-        bound, width, far_sighted = run.report_bound(view.bound), 200, False
+        foresight = min(0.02, run.time_left() / 4)
+        view = outlook(s, run, foresight)
+        bound, width = run.report_bound(view.bound), 200
         while run.time_left() and not run.closed:
             began = run.clock.seconds()
             proven, sequence = one_pass(s, view, width, run.upper, run)
@@ -47,8 +48,11 @@ def prove(line: Line, run: Run) -> float:
                 run.report({"sequence": sequence})
             bound = max(bound, run.report_bound(proven))
             took = run.clock.seconds() - began
-            if took > 0.05 and not far_sighted and not run.closed:
-                view, far_sighted = outlook(s, run, run.time_left() / 4), True
+            if (
+                affordable := min(4 * took, run.time_left() / 4)
+            ) > 4 * foresight and not run.closed:
+                view, foresight = outlook(s, run, affordable), affordable
+                bound = max(bound, run.report_bound(view.bound))
                 continue
             growth = min(
                 4.0, 0.7 * run.time_left() / max(took, 1e-6), _MAX_BYTES / per_label / width
