@@ -10,9 +10,9 @@ from support import TINY_SEEDS, case, cases, close, tiny
 
 import optgap
 from optgap.bounds.cell_layout import front as bound_set
-from optgap.bounds.cell_layout import periods, spectra, sums
+from optgap.bounds.cell_layout import hull, periods, sums
 from optgap.bounds.cell_layout.branching import PeriodSolver
-from optgap.bounds.cell_layout.neighbours import neighbour_bounds, neighbours
+from optgap.bounds.cell_layout.spectral import spectral, spectral_bounds
 from optgap.front import refutes
 from optgap.heuristics.cell_layout import genes
 from optgap.heuristics.jit import entry
@@ -150,8 +150,8 @@ def small_floor(seed):
 
 
 @pytest.mark.parametrize("seed", FLOOR_SEEDS)
-def test_branching_finds_and_neighbours_bound_each_periods_enumerated_minimum(seed, monkeypatch):
-    monkeypatch.setattr("optgap.bounds.cell_layout.neighbours._LEAST_GAIN", 0.01)
+def test_branching_finds_and_spectral_bounds_each_periods_minimum(seed, monkeypatch):
+    monkeypatch.setattr("optgap.bounds.cell_layout.spectral._LEAST_GAIN", 0.01)
     plan = small_floor(seed)
     hall, run = to_hall(plan), Run(plan, 0, 60, None, id)
     weights, solver = np.array([0, sums.natural_weight(hall)]), PeriodSolver(plan, run)
@@ -159,33 +159,33 @@ def test_branching_finds_and_neighbours_bound_each_periods_enumerated_minimum(se
     minima = np.array([periods._period_costs(hall, layouts, w, run).min(axis=1) for w in weights])
     found = [[solver.minimum(p, weight) for p in range(2)] for weight in weights]
     np.testing.assert_allclose(found, minima, rtol=1e-12)
-    assert (neighbour_bounds(hall, weights, run) <= minima * (1 + 1e-12)).all()
+    assert (spectral_bounds(hall, weights, run) <= minima * (1 + 1e-12)).all()
 
 
-def test_neighbours_close_half_the_gap_that_gilmore_lawler_leaves(monkeypatch):
-    monkeypatch.setattr("optgap.bounds.cell_layout.neighbours._LEAST_GAIN", 0.002)
+def test_spectral_closes_half_the_gap_that_gilmore_lawler_leaves(monkeypatch):
+    monkeypatch.setattr("optgap.bounds.cell_layout.spectral._LEAST_GAIN", 0.002)
     plan = optgap.generate("cell-layout", periods=1, cells=3, slots=3, machines=9, products=20)
     run = Run(plan, 0, 60, None, id)
     best, weak = PeriodSolver(plan, run).minimum(0, 0.0), sums.gilmore_lawler(plan, run)
-    assert (weak + best) / 2 < neighbours(plan, run) <= best
+    assert (weak + best) / 2 < spectral(plan, run) <= best
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_spectral_hull_holds_every_renumbering(seed):
     table, other = (m + m.T for m in np.random.default_rng(seed).normal(size=(2, 5, 5)))
-    hull = spectra.hull_of(table[None])
+    around = hull.hull_of(table[None])
     orders = np.array([table[np.ix_(p, p)] for p in permutations(range(5))])[:, None]
-    assert (orders * other).sum(axis=(2, 3)).max() <= spectra.largest_product(hull, other[None])
-    np.testing.assert_allclose(spectra.projected(hull, orders), orders, atol=1e-9)
-    nearest = spectra.projected(hull, 9 * other[None])
+    assert (orders * other).sum(axis=(2, 3)).max() <= hull.largest_product(around, other[None])
+    np.testing.assert_allclose(hull.projected(around, orders), orders, atol=1e-9)
+    nearest = hull.projected(around, 9 * other[None])
     away = 9 * other - nearest
-    assert spectra.largest_product(hull, away)[0] == close((away * nearest).sum())
+    assert hull.largest_product(around, away)[0] == close((away * nearest).sum())
 
 
 @pytest.mark.parametrize("exactly", [True, False])
 def test_weighted_periods_cut_into_no_enumerated_front(exactly, monkeypatch):
     monkeypatch.setattr(bound_set, "is_worth_trying", lambda _: exactly)
-    monkeypatch.setattr("optgap.bounds.cell_layout.neighbours._LEAST_GAIN", 0.01)
+    monkeypatch.setattr("optgap.bounds.cell_layout.spectral._LEAST_GAIN", 0.01)
     floors = 0
     for seed in TINY_SEEDS[::2]:
         plan, _ = tiny("cell-layout", seed)

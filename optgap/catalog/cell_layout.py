@@ -32,6 +32,9 @@ PROBLEM = define_problem(
     bounds={
         "gilmore-lawler": BoundPart(f"{_BOUNDS}.sums:gilmore_lawler", "with the cheapest routing"),
         "weighted-sums": BoundPart(f"{_BOUNDS}.sums:weighted_sums", "the ideal point, a bound set"),
+        "spectral": BoundPart(
+            f"{_BOUNDS}.spectral:spectral", "near machines keep the floor's eigenvalues", timed=True
+        ),
         "neighbours": BoundPart(
             f"{_BOUNDS}.neighbours:neighbours", "a machine has few places near it", timed=True
         ),

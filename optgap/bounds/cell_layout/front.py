@@ -3,7 +3,7 @@
 import numpy as np
 
 from optgap.bounds.cell_layout.branching import PeriodSolver, is_worth_trying
-from optgap.bounds.cell_layout.neighbours import neighbour_bounds
+from optgap.bounds.cell_layout.spectral import spectral_bounds
 from optgap.bounds.cell_layout.sums import natural_weight, variance_range
 from optgap.bounds.fronts import report_weighted_sums
 from optgap.problems.cell_layout.arrays import to_hall
@@ -17,7 +17,7 @@ _RELAXED_WEIGHTS = 8
 
 
 def weighted_periods(plan: Floorplan, run: Run) -> float | None:
-    """Each period's optimum for as many weights as the time allows, and `neighbours` for some."""
+    """Each period's optimum for as many weights as the time allows, and `spectral` for some."""
     hall, exactly = to_hall(plan), is_worth_trying(plan)
     least, most = variance_range(hall)
     if run.closed or meets(most, least):
@@ -25,7 +25,7 @@ def weighted_periods(plan: Floorplan, run: Run) -> float | None:
     weights = np.array([0.0, *natural_weight(hall) * 10**_POWERS])
     bounds = np.zeros((len(weights), hall.periods))
     with run.portion(run.time_left() / (20 if exactly else 1.05)):
-        relaxed = neighbour_bounds(hall, weights[:_RELAXED_WEIGHTS], run)
+        relaxed = spectral_bounds(hall, weights[:_RELAXED_WEIGHTS], run)
     if relaxed is not None:
         bounds[:_RELAXED_WEIGHTS] = relaxed
     if exactly:

@@ -1,121 +1,83 @@
 """A relaxation that chooses which machines are near each other, without placing them.
 
-Hauls are rounded down to a few levels. For each level, the table of which machines are that near is
-the floor's own table renumbered, so it lies between 0 and 1 and in that table's spectral hull. A
-transfer saves the step to the next level only if its machines are near. Lagrange multipliers take
-that rule's place, and any values of them give a bound. The periods are solved apart.
+Each distance on the floor allows a machine only so many neighbours. Where being within a distance
+means being in one cell, it is transitive too. The periods are solved apart.
 """
 
-import numpy as np
-from scipy.sparse import csr_array
+from itertools import combinations, product
 
-from optgap.bounds.cell_layout.routing import arrivals, flows, network_of, processing
-from optgap.bounds.cell_layout.spectra import hull_of, largest_product, projected
-from optgap.problems.cell_layout.arrays import Floats, Hall, to_hall
+import numpy as np
+import pyomo.environ as pyo
+
+from optgap.bounds.relaxation import dual_bound
+from optgap.formulations.cell_layout.families import options_of
+from optgap.problems.cell_layout.arrays import Floats, Hall, to_hall, transfers
 from optgap.problems.cell_layout.model import Floorplan
 from optgap.run import Run
+from optgap.solvers.base import Model
 
-_LEVELS = 7
-_STEP, _SOFTNESS = 0.2, 0.07
-"""Of the multipliers and of the routes, relative to what a transfer can save. Both fade."""
-_FADING_STEPS = 150
-_PENALTY = 2.0
-_STEPS_PER_CHECK, _LEAST_GAIN = 20, 1e-5
-_MAX_ENTRIES = 4_000_000
-_ENTRIES_PER_SECOND = 2_000_000
-_ROUNDING = 1e-12
+_LEVELS = 5
+_MAX_MACHINES = 24
+_MAX_OPTIONS = 1000
 
 
 def neighbours(plan: Floorplan, run: Run) -> float | None:
-    """The bound on the cost."""
-    bounds = neighbour_bounds(to_hall(plan), np.zeros(1), run)
-    return None if bounds is None else float(bounds.sum())
-
-
-def neighbour_bounds(hall: Hall, weights: Floats, run: Run) -> Floats | None:
-    """By weight and period: a bound on `cost + weight * variance`. None if time is too short."""
-    places, choices = len(hall.haul), np.diff(hall.first_option)
-    entries = len(weights) * hall.periods * _LEVELS * (places**2 + choices @ choices)
-    if places < 2 or entries > min(_MAX_ENTRIES, _ENTRIES_PER_SECOND * run.time_left() / 4):
+    """The sum of what HiGHS proves of each period."""
+    hall, total = to_hall(plan), 0.0
+    if not 1 < hall.machines <= _MAX_MACHINES or len(hall.machine) > _MAX_OPTIONS:
         return None
-    ascent = _Ascent(hall, weights)
-    best, steps, last_gain = ascent.bounds(), 0, 0
-    while ascent.saving.any() and steps < 1.5 * last_gain + 2 * _STEPS_PER_CHECK:
-        steps += 1
-        ascent.advance(1 / (1 + steps / _FADING_STEPS))
-        if run.time_left() < 2 * entries / _ENTRIES_PER_SECOND:
-            return np.maximum(best, ascent.bounds())
-        if steps % _STEPS_PER_CHECK == 0:
-            found = ascent.bounds()
-            last_gain = steps if (found > (1 + _LEAST_GAIN) * best).any() else last_gain
-            best = np.maximum(best, found)
-    return best
+    for p in range(hall.periods):
+        with run.portion(run.time_left() / (hall.periods - p)):
+            bound = dual_bound(_period(hall, p), run) if run.time_left() else None
+        if bound is None:
+            return None
+        total += bound
+    return total
 
 
-def _levels(hauls: Floats) -> Floats:
-    """The shortest haul, and those that take most off the rounding of the short ones."""
-    values, counts = np.unique(hauls, return_counts=True)
-    above = np.cumsum((counts * np.exp(-3 * np.cumsum(counts) / len(hauls)))[::-1])[::-1]
-    above, chosen = np.append(above, 0.0), np.array([0, len(values)])
-    for _ in range(min(_LEVELS, len(values)) - 1):
-        span = np.searchsorted(chosen, np.arange(len(values)), side="right")
-        gain = (values - values[chosen[span - 1]]) * (above[:-1] - above[chosen[span]])
-        chosen = np.union1d(chosen, [gain.argmax()])
-    return values[chosen[:-1]]
+def _period(hall: Hall, p: int) -> Model:
+    haul = np.minimum(hall.haul, hall.haul.T) + np.diag(np.full(len(hall.haul), np.inf))
+    levels = np.unique(haul[np.isfinite(haul)])[:_LEVELS]
+    model = pyo.ConcreteModel()
+    model.rows, model.share = pyo.ConstraintList(), pyo.VarList(bounds=(0, 1))
+    model.o = pyo.Var(range(len(hall.machine)), within=pyo.Binary)
+    _neighbourhoods(model, hall.machines, haul, levels)
+    for step in range(len(hall.first_option) - 1):
+        model.rows.add(sum(model.o[o] for o in options_of(hall, step)) == 1)
+    demand = np.repeat(hall.demand[p], np.diff(hall.first_option[hall.first_step]))
+    cost = sum(float(c) * model.o[o] for o, c in enumerate(demand * hall.unit_cost))
+    for step, k in zip(*transfers(hall)[:2], strict=True):
+        ends = options_of(hall, step), options_of(hall, step + 1)
+        flows = {pair: model.share.add() for pair in product(*ends)}
+        for end, o in ((side, option) for side in (0, 1) for option in ends[side]):
+            model.rows.add(sum(f for pair, f in flows.items() if pair[end] == o) == model.o[o])
+        for pair, flow in flows.items():
+            i, j = sorted(hall.machine[list(pair)].tolist())
+            price = float(hall.haul.diagonal().min() if i == j else levels[-1]) * flow
+            for level, saving in enumerate(np.diff(levels) if i != j else ()):
+                close = model.share.add()
+                model.rows.add(close <= flow)
+                model.rows.add(close <= model.near[i, j, level])
+                price -= float(saving) * close
+            cost += float(hall.batches[p, k]) * price
+    model.objective = pyo.Objective(expr=cost)
+    return model
 
 
-class _Ascent:
-    """The multipliers and their improvement, in arrays by weight, period, level, and arc or pair.
-
-    `price` is what an arc pays for its `saving`. Each table is held twice, as `near` between 0 and
-    1 and as a `member` of the hull, and `tension` is the multiplier of their difference.
-    """
-
-    def __init__(self, hall: Hall, weights: Floats) -> None:
-        places, net = len(hall.haul), network_of(hall)
-        haul, self.apart = np.minimum(hall.haul, hall.haul.T), ~np.eye(places, dtype=bool)
-        levels = _levels(haul[self.apart])
-        self.net = net
-        tables = (haul < levels[1:, None, None]) & self.apart
-        self.hull = hull_of(tables.astype(float))
-        i, j, batches = net.source, net.target, net.batches
-        shortest = np.where(i == j, haul.diagonal().min(), levels[0])
-        self.least = processing(hall, weights)[..., net.tail] + batches * shortest
-        self.saving = (batches * (i != j))[:, None] * np.diff(levels)[:, None]
-        self.pair = i * places + j
-        where = np.append(self.pair, j * places + i), np.tile(np.arange(len(i)), 2)
-        self.to_pairs = csr_array((np.full(2 * len(i), 0.5), where), shape=(places**2, len(i)))
-        self.price = np.zeros((len(weights), *self.saving.shape))
-        shape = (*self.price.shape[:-1], places, places)
-        self.near = np.broadcast_to(tables.mean(axis=(1, 2), keepdims=True), shape)
-        self.member, self.tension = self.near, np.zeros(shape)
-        stake = self._by_pair(self.saving)
-        typical = stake.sum(axis=(2, 3)) / np.maximum(1, (stake > 0).sum(axis=(2, 3)))
-        self.penalty = _PENALTY * np.where(typical > 0, typical, 1.0)[..., None, None]
-        span = self.saving.sum(axis=1).max(initial=0.0) or 1.0
-        self.span = np.maximum(batches * (levels[-1] - levels[0]), 1e-9 * span)
-
-    def _by_pair(self, by_arc: Floats) -> Floats:
-        summed = self.to_pairs @ by_arc.reshape(-1, len(self.pair)).T
-        return summed.T.reshape(*by_arc.shape[:-1], *self.apart.shape)
-
-    def advance(self, pace: float) -> None:
-        """A step of ADMM for the tables that earn most, and one up the multipliers' gradient."""
-        income, before = self._by_pair(self.price), self.near
-        self.near = np.clip(self.member + (income - self.tension) / self.penalty, 0, 1) * self.apart
-        self.member = projected(self.hull, self.near + self.tension / self.penalty)
-        self.tension += self.penalty * (self.near - self.member)
-        cost = self.least + self.price.sum(axis=2)
-        flow = flows(self.net, cost, arrivals(self.net, cost), pace * _SOFTNESS * self.span)
-        supply = (2 * self.near - before).reshape(*before.shape[:3], -1)[..., self.pair]
-        self.price += pace * _STEP * self.saving * (flow[:, :, None] - supply)
-        np.clip(self.price, 0, self.saving, out=self.price)
-
-    def bounds(self) -> Floats:
-        """What the routes pay, less the most that any tables of neighbours could earn."""
-        routes = arrivals(self.net, self.least + self.price.sum(axis=2))[..., self.net.ends].sum(-1)
-        tension = (self.tension + self.tension.swapaxes(-1, -2)) / 2
-        rest = np.maximum(0, self._by_pair(self.price) - tension) * self.apart
-        refund = largest_product(self.hull, tension) + rest.sum(axis=(3, 4))
-        doubt = _ROUNDING * len(self.apart) * (np.abs(tension) + rest).sum(axis=(3, 4))
-        return routes - (refund + doubt).sum(axis=2)
+def _neighbourhoods(model: Model, machines: int, haul: Floats, levels: Floats) -> None:
+    """`near[i, j, level]` is 1 if two machines are within that distance."""
+    pairs = list(combinations(range(machines), 2))
+    model.near = pyo.Var(pairs, range(len(levels) - 1), within=pyo.Binary)
+    for level, distance in enumerate(levels[:-1]):
+        within = haul <= distance
+        for i in range(machines):
+            own = (model.near[*pair, level] for pair in pairs if i in pair)
+            model.rows.add(sum(own) <= int(within.sum(axis=1).max()))
+        for pair in pairs if level else ():
+            model.rows.add(model.near[*pair, level - 1] <= model.near[*pair, level])
+        two_steps = within.astype(int) @ within.astype(int) > 0
+        transitive = not (two_steps & ~within & np.isfinite(haul)).any()
+        for triple in combinations(range(machines), 3) if transitive else ():
+            sides = [model.near[*pair, level] for pair in combinations(triple, 2)]
+            for side in sides:
+                model.rows.add(sum(sides) - 2 * side <= 1)
