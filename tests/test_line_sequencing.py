@@ -121,7 +121,7 @@ def test_runs_bound_a_long_line_closely_with_or_without_a_table(monkeypatch):
     monkeypatch.setattr(runs, "_MAX_BYTES", 400_000)
     assert 0.85 * upper < runs.runs(line, run) <= upper
     s = stations_of(line)
-    known, price = runs._grow(s, run, 300, passes=1)
+    known, (price, *_) = runs._grow(s, run, 300, passes=1)
     assert runs._paths(s, known, price, 2).bound == runs._paths(s, known, price, 121).bound
 
 

@@ -48,9 +48,8 @@ def prove(line: Line, run: Run) -> float:
                 run.report({"sequence": sequence})
             bound = max(bound, run.report_bound(proven))
             took = run.clock.seconds() - began
-            if (
-                affordable := min(4 * took, run.time_left() / 4)
-            ) > 4 * foresight and not run.closed:
+            affordable = min(4 * took, run.time_left() / 4)
+            if affordable > 4 * foresight and not run.closed:
                 view, foresight = outlook(s, run, affordable), affordable
                 bound = max(bound, run.report_bound(view.bound))
                 continue

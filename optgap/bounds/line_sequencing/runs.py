@@ -25,7 +25,7 @@ _ARCS_PER_SECOND = 400e6
 _GROWTH, _LEAST_GROWTH = 0.1, 40
 _HOT, _COOLING, _COLD = 0.6, 0.9, 0.025
 """Temperatures, relative to what a misplaced unit may cost."""
-_TUNING_STEPS = 60
+_TUNING_STEPS, _PASSES_WITHOUT_TABLE = 60, 4
 
 
 class Outlook(NamedTuple):
@@ -54,16 +54,24 @@ def runs(line: Line, run: Run) -> float:
     """The bound with as large a memory as the time allows."""
     s = stations_of(line)
     with compilation_off(run.clock):
-        memory, price = _grow(s, run, np.inf, passes=1)
+        memory, walk = _grow(s, run, np.inf, passes=1)
         if 8 * line.units * len(memory.length) <= _MAX_BYTES:
-            return _tune(s, memory, price, run).bound
-        return _paths(s, memory, price, rows=2).bound
+            return _tune(s, memory, walk.price, run).bound
+        best = -np.inf
+        for _ in range(_PASSES_WITHOUT_TABLE):
+            began = run.clock.seconds()
+            best = max(best, _paths(s, memory, walk.price, rows=2).bound)
+            if run.time_left() < 1.5 * (run.clock.seconds() - began):
+                break
+            walk = _settle(s, memory, walk, _COLD * _scale(s))[0]
+        return best
 
 
 def outlook(s: Stations, run: Run, seconds: float) -> Outlook:
     """The bound with all its path lengths, from as large a memory as fits `seconds`."""
     with run.portion(seconds):
-        return _tune(s, *_grow(s, run, _MAX_BYTES / 8 / s.demand.sum(), passes=10), run)
+        memory, walk = _grow(s, run, _MAX_BYTES / 8 / s.demand.sum(), passes=10)
+        return _tune(s, memory, walk.price, run)
 
 
 def _scale(s: Stations) -> float:
@@ -71,8 +79,8 @@ def _scale(s: Stations) -> float:
     return float(variety * (s.utility_cost + s.idle_cost)) or 1.0
 
 
-def _grow(s: Stations, run: Run, most: float, passes: int) -> tuple[Memory, Floats]:
-    """A memory of about `most` states or fewer, and prices. Leaves time for so many `_paths`."""
+def _grow(s: Stations, run: Run, most: float, passes: int) -> tuple[Memory, _Walk]:
+    """A memory of about `most` states or fewer, and its walk. Leaves time for so many `_paths`."""
     models, stations = s.time.shape
     most = min(most, _MAX_BYTES / (24 * models + 8 * stations))
     memory, walk = no_memory(s), _Walk(floats(models), floats(2, fill=1.0), floats(2, fill=0.5))
@@ -83,10 +91,10 @@ def _grow(s: Stations, run: Run, most: float, passes: int) -> tuple[Memory, Floa
         count = int(min(max(_LEAST_GROWTH, _GROWTH * states), most - states))
         needed = passes * (states + count) * models * s.demand.sum() / _ARCS_PER_SECOND
         if count <= 0 or run.time_left() < needed + 3 * (run.clock.seconds() - began):
-            return memory, walk.price
+            return memory, walk
         arcs = _most_forgetful(s, memory, arcs, flow, count)
         if not len(arcs):
-            return memory, walk.price
+            return memory, walk
         promise = np.append(walk.promise, walk.promise[memory.following.ravel()[arcs]])
         walk = _Walk(walk.price, promise, np.append(walk.presence, floats(len(arcs))))
         memory, heat = extended(s, memory, arcs), max(_COLD, _COOLING * heat)
