@@ -21,7 +21,7 @@ from optgap.run import Run
 
 _MAX_BYTES = 150e6
 """Of the memory, and of a table of path lengths."""
-_ARCS_PER_SECOND = 400e6
+_ARCS_PER_SECOND = 250e6
 _GROWTH, _LEAST_GROWTH = 0.1, 40
 _HOT, _COOLING, _COLD = 0.6, 0.9, 0.025
 """Temperatures, relative to what a misplaced unit may cost."""
@@ -61,7 +61,7 @@ def runs(line: Line, run: Run) -> float:
         for _ in range(_PASSES_WITHOUT_TABLE):
             began = run.clock.seconds()
             best = max(best, _paths(s, memory, walk.price, rows=2).bound)
-            if run.time_left() < 1.5 * (run.clock.seconds() - began):
+            if run.time_left() < 2 * (run.clock.seconds() - began):
                 break
             walk = _settle(s, memory, walk, _COLD * _scale(s))[0]
         return best
