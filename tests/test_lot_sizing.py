@@ -13,8 +13,11 @@ import optgap
 from optgap.bounds.lot_sizing import passages
 from optgap.bounds.lot_sizing.relaxations import stage_loads
 from optgap.bounds.lot_sizing.rents import time_rents
+from optgap.events import Refused
+from optgap.heuristics import driver
 from optgap.heuristics.jit import entry
 from optgap.heuristics.lot_sizing import simplex
+from optgap.heuristics.lot_sizing.anneal import anneal
 from optgap.run import Run
 
 PLANT = {
@@ -193,7 +196,9 @@ def test_rents_see_the_queue_that_loads_do_not():
     )
     run = Run(plant, 0, 10, None, lambda _: None)
     assert stage_loads(plant, run) == close(0)
-    assert 19 < time_rents(plant, run) <= 20
+    first, resumed = time_rents(plant, run), time_rents(plant, run)
+    assert 19 < first <= 20
+    assert 19 < resumed <= 20
 
 
 def test_the_search_states_true_costs_when_it_frees_only_some_products():
@@ -203,3 +208,21 @@ def test_the_search_states_true_costs_when_it_frees_only_some_products():
     first, later = (optgap.solve(plant, "anneal", evaluations=n) for n in (1, 3000))
     assert (later.status, later.message) == ("feasible", "")
     assert later.objective < first.objective
+
+
+def test_the_typical_period_leaves_results_valid_and_independent_of_slices(monkeypatch):
+    """Periods differ, and one is closed. The budget outlasts the rounds on the typical one."""
+    fields = optgap.generate("lot-sizing", products=7, stages=2, periods=3).to_dict()
+    plant = optgap.load({**fields, "capacity": [[[600, 0, 300]] * 2] * 2})
+
+    def search():
+        refused = []
+        run = Run(plant, 0, None, 9000, lambda e: isinstance(e, Refused) and refused.append(e))
+        anneal(plant, run)
+        assert (run.evaluations, refused) == (9000, [])
+        return run.best
+
+    whole = search()
+    monkeypatch.setattr(driver, "SLICE_SECONDS", 1e-5)
+    assert search() == whole
+    assert [any(lots) for lots in zip(*whole.lots, strict=True)] == [True, False, True]

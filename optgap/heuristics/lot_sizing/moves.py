@@ -37,26 +37,33 @@ def change_schedule(shop: Shop, plan: Plan, t: int, desk: Desk, rng: Rng) -> Non
     span = uniform(rng)
     if span < 0.6:
         first, last = (s, s) if span < 0.2 else (0, s) if span < 0.4 else (s, last)
-    if kind < 0.15:
+    if kind < 0.1:
         shift(plan.order[t, s], position_of(plan.order[t, s], j), position_of(plan.order[t, s], k))
         plan.machine[t, s, j] = below(rng, shop.machines[s])
-    elif kind < 0.35:
+    elif kind < 0.25:
         _trade_places(plan, t, j, k, first, last)
-    elif kind < 0.5:
+    elif kind < 0.33:
         _follow(plan, t, j, k, first, last, rng)
-    elif kind < 0.6:
+    elif kind < 0.38:
         _trade_machines(shop, plan, t, s, j, rng)
-    elif kind < 0.61:
+    elif kind < 0.39:
         other = below(rng, shop.periods)
         copy(plan.order[other], plan.order[t])
         copy(plan.machine[other], plan.machine[t])
     else:
         step = 1 if uniform(rng) < 0.5 else -1
-        s = s if kind < 0.75 else 0 if step > 0 else shop.stages - 1
+        s = s if kind < 0.68 else 0 if step > 0 else shop.stages - 1
         k = _neighbour(shop, plan, t, desk, s, j, rng)
-        shift(plan.order[t, s], position_of(plan.order[t, s], j), position_of(plan.order[t, s], k))
+        order, at = plan.order[t, s], position_of(plan.order[t, s], k)
         copy(plan.lots[t], desk.lots)
-        if uniform(rng) < 0.5 or desk.lots[j] == 0:
+        if kind < 0.52:
+            for p in desk.movable:
+                desk.lots[p] *= 0.9 + 0.2 * uniform(rng)
+        elif kind < 0.85:
+            shift(order, position_of(order, j), at)
+        else:
+            order[position_of(order, j)], order[at] = k, j
+        if uniform(rng) < 0.15 or desk.lots[j] == 0:
             desk.lots[j] = uniform(rng) * shop.cap[t, j]
         dispatch(shop, plan, t, desk, s, step)
 

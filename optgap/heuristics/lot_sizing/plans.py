@@ -77,6 +77,27 @@ def flatten(plant: Plant) -> Shop:
     )
 
 
+def typical_period(shop: Shop) -> Shop:
+    """One period with the mean demand, and the median of all other data."""
+
+    def median(table: Floats) -> Floats:
+        return np.median(table, axis=0, keepdims=True)
+
+    demand = shop.demand.mean(axis=0, keepdims=True)
+    return shop._replace(
+        periods=1,
+        time=median(shop.time),
+        cost=median(shop.cost),
+        capacity=median(shop.capacity),
+        demand=demand,
+        cap=np.minimum(demand, shop.cap.max(axis=0)),
+        keeping=np.zeros_like(demand),
+        buying=median(shop.buying - shop.keeping),
+        buy_in=ints(1, shop.products),
+        constant=0.0,
+    )
+
+
 def new_plan(shop: Shop) -> Plan:
     """A plan that makes nothing."""
     shape = shop.periods, shop.stages, shop.products

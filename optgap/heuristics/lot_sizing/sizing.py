@@ -69,10 +69,15 @@ def open_window(shop: Shop, plan: Plan, sizing: Sizing, window: Ints) -> float:
 
 
 @kernel
-def size_lots(shop: Shop, plan: Plan, sizing: Sizing, window: Ints, floor: float) -> bool:
-    """Set the window's lots. False, and lots that do not fit, if they cannot save `floor`."""
+def size_lots(
+    shop: Shop, plan: Plan, sizing: Sizing, window: Ints, growth: float, floor: float
+) -> bool:
+    """Set the window's lots. False, and lots that do not fit, if they cannot save `floor`.
+
+    A product's lots grow by at most `growth` times their caps. Less makes for a smaller LP.
+    """
     lp = sizing.lp
-    begin(lp, _list_variables(shop, plan, sizing, window))
+    begin(lp, _list_variables(shop, plan, sizing, window, growth))
     for j in range(shop.products):  # a move may have changed the machines of the fixed lots
         for t in window[: 0 if sizing.free[j] else len(window)]:
             lp.now.value -= plan.lots[t, j] * unit_cost(shop, plan, t, j)
@@ -94,14 +99,14 @@ def size_lots(shop: Shop, plan: Plan, sizing: Sizing, window: Ints, floor: float
 
 
 @inline
-def _list_variables(shop: Shop, plan: Plan, sizing: Sizing, window: Ints) -> int:
+def _list_variables(shop: Shop, plan: Plan, sizing: Sizing, window: Ints, growth: float) -> int:
     lp, size = sizing.lp, 0
     for j in range(shop.products):
         if not sizing.free[j]:
             continue
         reach = 0.0
         for t in window:
-            reach += shop.cap[t, j]
+            reach += min(shop.cap[t, j], plan.lots[t, j] + growth * shop.cap[t, j])
         for t in window:
             cost, covered = unit_cost(shop, plan, t, j), 0.0
             for u in range(t, shop.periods):
