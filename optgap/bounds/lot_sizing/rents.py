@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optgap.bounds.compute import resumed
 from optgap.bounds.lot_sizing.passages import Passage, cheapest_passage, new_passage, occupy
 from optgap.heuristics.driver import compilation_off
 from optgap.heuristics.jit import Floats, Ints, entry, floats, inline, ints, kernel
@@ -17,10 +18,12 @@ from optgap.heuristics.lot_sizing.plans import Shop, flatten
 from optgap.problems.lot_sizing.model import Plant
 from optgap.run import Run
 
-_LEVELS = 8
+_LEVELS = 12
 """Lot sizes tried per step of the search. They shift from step to step, and so cover all."""
 _FINEST = 2000
-_STEPS_PER_LOT = 100
+_COARSE_STEPS = 400
+_REFINEMENT = 3
+_STEPS_PER_LOT = 60
 _FIRST_STEP, _LAST_STEP = 0.25, 0.004
 """A rent's change per machine overbooked, in units of the mean saving per slot offered."""
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -54,26 +57,75 @@ class Offers(NamedTuple):
     passage: Passage
 
 
+class _Ascent:
+    """Subgradient steps on the prices: first on a coarse grid of slots, then on a fine one."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.shop = flatten(plant)
+        slots = max(32, 2 * self.shop.stages)
+        self.market, self.offers = _new_market(self.shop, slots), _new_offers(self.shop, slots)
+        self.price = np.zeros_like(self.market.offered)
+        self.pace = 0.0
+        """The levels of a product costed per second."""
+        self._steps, self._is_fine = 0, False
+
+    def climb(self, run: Run) -> None:
+        """Use the time left, or as much of it as can help."""
+        if not self._is_fine:
+            self._search(_COARSE_STEPS - self._steps, run)
+            if self._steps < _COARSE_STEPS or not run.time_left():
+                return
+            slots = _REFINEMENT * self.market.slots
+            self.market, self.offers = _new_market(self.shop, slots), _new_offers(self.shop, slots)
+            self.price = np.repeat(self.price / _REFINEMENT, _REFINEMENT, axis=2)
+            self.pace, self._is_fine = self.pace / _REFINEMENT, True
+        self._search(_STEPS_PER_LOT * (2 + self.shop.cap.size), run)
+
+    def _search(self, steps: int, run: Run) -> None:
+        """The steps shrink until they or the time run out. They start smaller than last time."""
+        m, push = self.market, np.zeros_like(self.price)
+        saving = np.maximum(0, m.buying - m.cost) * np.minimum(m.cap, m.demand.mean(axis=0))
+        scale = saving.sum() / max(1.0, m.offered.sum())
+        first = _FIRST_STEP * max(0.2, (1 + self._steps / 50) ** -0.5)
+        began, seconds, levels = run.clock.seconds(), run.time_left(), 0
+        for step in range(steps):
+            _set_rents(m, self.price)
+            m.used[:] = 0.0
+            for j in range(self.shop.products):
+                if not run.time_left():
+                    return
+                _plan(m, self.offers, j, _LEVELS, self._steps * _GOLDEN % 1, False)
+                levels += _LEVELS + 2
+                self.pace = levels / max(1e-9, run.clock.seconds() - began)
+            done = max(step / steps, (run.clock.seconds() - began) / seconds)
+            push = (push + m.used - m.offered) / 2
+            self.price = np.maximum(
+                0, self.price + scale * first ** (1 - done) * _LAST_STEP**done * push
+            )
+            self._steps += 1
+
+
 def time_rents(plant: Plant, run: Run) -> float | None:
     """Search for rents on a few lot sizes, then prove the bound for all sizes."""
-    shop = flatten(plant)
-    market, offers = _new_market(shop), _new_offers(shop)
+    ascent = resumed(_Ascent, plant, run)
+    shop = ascent.shop
     with compilation_off(run.clock):
-        with run.portion(0.75 * run.time_left()):
-            price, pace = _search(market, offers, run)
-        if not pace:
+        with run.portion(0.8 * run.time_left()):
+            ascent.climb(run)
+        if not ascent.pace:
             return None
-        _set_rents(market, price)
-        bound = shop.constant - float((price * market.offered).sum())
+        market = ascent.market
+        _set_rents(market, ascent.price)
+        bound = shop.constant - float((ascent.price * market.offered).sum())
         for j in range(shop.products):
-            affordable = 0.8 * pace * run.time_left() / (shop.products - j)
-            bound += _plan(market, offers, j, int(min(_FINEST, 1 + affordable)), 0.0, True)
+            affordable = 0.8 * ascent.pace * run.time_left() / (shop.products - j)
+            bound += _plan(market, ascent.offers, j, int(min(_FINEST, 1 + affordable)), 0.0, True)
     return bound
 
 
-def _new_market(shop: Shop) -> Market:
+def _new_market(shop: Shop, slots: int) -> Market:
     """A market without rents. A stage offers each machine's time up to its capacity."""
-    slots, horizon = _slots(shop), shop.capacity.max(axis=(1, 2), keepdims=True)
+    horizon = shop.capacity.max(axis=(1, 2), keepdims=True)
     slot = np.where(horizon > 0, horizon, 1.0) / slots
     exists = np.arange(shop.capacity.shape[2]) < shop.machines[:, None]
     offered = np.clip((shop.capacity * exists / slot)[..., None] - np.arange(slots), 0, 1).sum(2)
@@ -90,11 +142,7 @@ def _new_market(shop: Shop) -> Market:
     )
 
 
-def _slots(shop: Shop) -> int:
-    return max(32, 2 * shop.stages)
-
-
-def _new_offers(shop: Shop) -> Offers:
+def _new_offers(shop: Shop, slots: int) -> Offers:
     """Room for any product's offers."""
     return Offers(
         lot=floats(shop.periods, _FINEST + 1),
@@ -102,7 +150,7 @@ def _new_offers(shop: Shop) -> Offers:
         corners=ints(shop.periods),
         reached=ints(shop.periods),
         made=floats(shop.periods),
-        passage=new_passage(shop.stages, _slots(shop)),
+        passage=new_passage(shop.stages, slots),
     )
 
 
@@ -110,27 +158,6 @@ def _set_rents(market: Market, price: Floats) -> None:
     """Charge `price` by period, stage and slot."""
     market.rent[..., 1 : market.slots + 1] = price.cumsum(axis=2)
     market.rent[..., market.slots + 1 :] = market.rent[..., market.slots, None]
-
-
-def _search(m: Market, offers: Offers, run: Run) -> tuple[Floats, float]:
-    """Subgradient steps. Returns the prices, and the levels of a product costed per second."""
-    saving = (np.maximum(0, m.buying - m.cost) * np.minimum(m.cap, m.demand.mean(axis=0))).sum()
-    scale = saving / max(1.0, m.offered.sum())
-    price, push = np.zeros_like(m.offered), np.zeros_like(m.offered)
-    began, seconds, levels = run.clock.seconds(), run.time_left(), 0
-    steps = _STEPS_PER_LOT * (2 + m.cap.size)
-    for step in range(steps):
-        _set_rents(m, price)
-        m.used[:] = 0.0
-        for j in range(m.cap.shape[1]):
-            if not run.time_left():
-                return price, levels / max(1e-9, run.clock.seconds() - began)
-            _plan(m, offers, j, _LEVELS, step * _GOLDEN % 1, False)
-            levels += _LEVELS + 2
-        done = max(step / steps, (run.clock.seconds() - began) / seconds)
-        push = (push + m.used - m.offered) / 2
-        price = np.maximum(0, price + scale * _FIRST_STEP ** (1 - done) * _LAST_STEP**done * push)
-    return price, levels / max(1e-9, run.clock.seconds() - began)
 
 
 @entry
