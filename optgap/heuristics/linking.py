@@ -14,6 +14,8 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.types import Type
 
+_SHORT_BLOCKS = 25
+
 
 class _Library(JITCodeLibrary):
     """Leaves out numba's passes on single functions, which serve its reference counting."""
@@ -31,6 +33,12 @@ class _Unoptimised(_Library):
         return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
 
     def finalize(self) -> None:
+        # Not yet unrolled and vectorised, a long helper looks small enough to merge into its
+        # caller, where its loops then run short of registers.
+        for function in self._final_module.functions:
+            long = sum(1 for _ in function.blocks) > _SHORT_BLOCKS
+            if long and b"alwaysinline" not in b" ".join(function.attributes):
+                function.add_function_attribute("noinline")
         self._finalized = True
 
     def get_pointer_to_function(self, name: str) -> int:

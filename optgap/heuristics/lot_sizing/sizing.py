@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optgap.heuristics.jit import Flags, Floats, Ints, floats, inline, ints, kernel
+from optgap.heuristics.jit import Flags, Floats, Ints, floats, index, inline, ints, kernel
 from optgap.heuristics.lot_sizing.plans import (
     Plan,
     Shop,
@@ -130,13 +130,14 @@ def _read_lots(shop: Shop, plan: Plan, sizing: Sizing, window: Ints) -> float:
         for j in range(shop.products):
             plan.lots[t, j] = 0.0 if sizing.free[j] else plan.lots[t, j]
     for v in range(lp.now.size):
-        plan.lots[sizing.period[v], sizing.product[v]] += lp.x[v] if lp.x[v] > _PRECISION else 0.0
+        t, j = index(sizing.period[v]), index(sizing.product[v])
+        plan.lots[t, j] += lp.x[v] if lp.x[v] > _PRECISION else 0.0
     if len(window) == 1:
         return 0.0
     for v in range(lp.now.size):
-        sizing.supplied[sizing.serves[v], sizing.product[v]] = 0.0
+        sizing.supplied[index(sizing.serves[v]), index(sizing.product[v])] = 0.0
     for v in range(lp.now.size):
-        u, j = sizing.serves[v], sizing.product[v]
+        u, j = index(sizing.serves[v]), index(sizing.product[v])
         sizing.supplied[u, j] += lp.x[v]
         if sizing.supplied[u, j] > sizing.unmet[u, j] * (1 + _PRECISION) + excess + _PRECISION:
             worst, excess = v, sizing.supplied[u, j] - sizing.unmet[u, j]
@@ -161,5 +162,5 @@ def _longest_path(shop: Shop, plan: Plan, sizing: Sizing, t: int) -> float:
         sizing.path[j] += shop.time[t, s, plan.machine[t, s, j], j]
         s, j = (s - 1, j) if timing.waits_for[s, j] < 0 else (s, timing.waits_for[s, j])
     for v in range(lp.now.size):
-        lp.cut[v] = sizing.path[sizing.product[v]] if sizing.period[v] == t else 0.0
+        lp.cut[v] = sizing.path[index(sizing.product[v])] if sizing.period[v] == t else 0.0
     return excess
