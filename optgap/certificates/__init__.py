@@ -1,0 +1,1 @@
+"""Bounds that anyone can verify: VIPR certificates in exact arithmetic."""
