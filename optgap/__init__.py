@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 from optgap.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from optgap.api.certificates import certify as certify
+    from optgap.api.certificates import verify as verify
     from optgap.api.models import explain as explain
     from optgap.api.models import export as export
     from optgap.api.single import bound as bound
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
     from optgap.api.studies import demo as demo
     from optgap.api.studies import report as report
     from optgap.api.tuning import tune as tune
+    from optgap.certificates.verification import Verification as Verification
     from optgap.compare.rendering.study import Study as Study
     from optgap.compare.tuning.page import Tuning as Tuning
     from optgap.define import define_problem as define_problem
@@ -43,6 +46,7 @@ if TYPE_CHECKING:
     from optgap.teaching.explanation import Explanation as Explanation
 
 _HOMES = {
+    "api.certificates": ("certify", "verify"),
     "api.models": ("explain", "export"),
     "api.single": (
         "bound",
@@ -57,6 +61,7 @@ _HOMES = {
     ),
     "api.studies": ("compare", "demo", "report"),
     "api.tuning": ("tune",),
+    "certificates.verification": ("Verification",),
     "compare.rendering.study": ("Study",),
     "compare.tuning.page": ("Tuning",),
     "define": ("define_problem",),

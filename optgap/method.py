@@ -9,6 +9,9 @@ from optgap.problems.base import Instance
 from optgap.registry import Lazy, Problem, resolve
 from optgap.run import Run
 
+CERTIFICATE = "certificate"
+"""The name of a bound that a certificate proves."""
+
 
 @dataclass(frozen=True)
 class Method:
@@ -29,6 +32,8 @@ class Method:
     """A hash of a user's code."""
     problem_source: str = ""
     """A hash of those parts of a user's problem that it runs."""
+    restated: bool = True
+    """False for one of ours that must see the instance in its own units."""
     written: str = field(default="", compare=False)
     """What to write to get it again, whatever its label."""
 
@@ -41,6 +46,14 @@ class Method:
     def load(self) -> Callable[[Instance, Run], object]:
         """Import the method."""
         return partial(resolve(self.target), *self.arguments, **self.parameters)
+
+
+def certifying(path: str, formulation: str | None = None) -> Method:
+    """The method that writes a certificate to a file."""
+    target, parameters = "optgap.certificates.certify:certify", {"formulation": formulation}
+    return Method(
+        CERTIFICATE, "certify", "solver", target, (path,), parameters, True, restated=False
+    )
 
 
 QUICK_BOUNDS = Method(

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from optgap.cli import listing, models, single, studies
+from optgap.cli import certificates, listing, models, single, studies
 from optgap.errors import InputError, InputWarning, MethodError
 from optgap.version import __version__
 
@@ -24,6 +24,8 @@ app.command("list")(listing.show_list)
 app.command()(single.solve)
 app.command()(single.check)
 app.command()(single.bound)
+app.command()(certificates.certify)
+app.command()(certificates.verify)
 app.command()(single.simulate)
 app.command()(single.generate)
 app.command()(studies.compare)

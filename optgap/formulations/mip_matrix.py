@@ -4,6 +4,7 @@ It has the columns and rows that `to_matrix` gives for the model in `mip.py`.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +26,11 @@ class ProgrammeMatrix(Matrix):
     """By variable: the programme's, then the helpers. NaN stands for no value."""
     places: Indices
     """By column: its variable. One that neither a row nor the objective uses has no column."""
+    own_names: Sequence[str]
+
+    def names(self) -> list[str]:
+        own = self.own_names
+        return [own[j] if j < len(own) else "helper" for j in self.places.tolist()]
 
     def load(self, values: Any) -> None:
         self.point[self.places] = values
@@ -98,6 +104,7 @@ def build(programme: Programme, upper: float = math.inf) -> ProgrammeMatrix:
         sets=tuple(OrderedSet(size, np.searchsorted(places, members)) for size, members in sets),
         point=np.full(len(cost), np.nan),
         places=places,
+        own_names=variables.names,
     )
 
 

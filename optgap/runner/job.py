@@ -124,7 +124,7 @@ def execute(job: Job, emit: Callable[[Event], None]) -> None:
     try:
         with run.clock.stopped("imports"):
             method = job.method.load()
-        if job.method.kind == "user" or run.problem.restate is None:
+        if job.method.kind == "user" or not job.method.restated or run.problem.restate is None:
             method(job.instance, run)
         else:
             run_restated(method, job.instance, run, proves=job.method.kind == "solver")

@@ -104,6 +104,10 @@ class Matrix:
         lower[columns] = upper[columns] = values
         return replace(self, lower=lower, upper=upper)
 
+    def names(self) -> list[str]:
+        """Of the first columns: those that are the model's variables."""
+        return [variable.name for variable in self.variables]
+
     def load(self, values: Any) -> None:
         """Give the model's variables these values."""
         for variable, value in zip(self.variables, np.asarray(values).tolist(), strict=True):

@@ -36,12 +36,17 @@ _STOPPED = "timelimit", "userinterrupt"
 
 def solve(matrix: Matrix, search: Search) -> Outcome:
     """Solve a linear model."""
+    return _optimise(*to_scip(matrix), 1, search)
+
+
+def to_scip(matrix: Matrix) -> tuple[Any, list[Any]]:
+    """A silent SCIP that holds the model, and its variables: `x0`, `x1` and so on."""
     scip, columns = _read(mps_bytes(matrix), ".mps", len(matrix.cost))
     scip.addObjoffset(matrix.offset)
     for size, members in matrix.sets:
         add = scip.addConsSOS1 if size == 1 else scip.addConsSOS2
         add([columns[j] for j in members], list(range(1, len(members) + 1)))
-    return _optimise(scip, columns, 1, search)
+    return scip, columns
 
 
 class Nonlinear:
