@@ -42,6 +42,7 @@ def compare(
     stall: float | None = None,
     classes: str | Sequence[str] | None = None,
     bound_time: float | None = None,
+    certify: float | None = None,
     workers: int | None = None,
     reference: FilePath | None = None,
     imports: FilePath | Sequence[FilePath] = (),
@@ -57,6 +58,7 @@ def compare(
     `stall` ends a run after that many seconds without a better solution. Runs that the folder holds
     are not repeated. `bound_time` is the time for each instance's bounds: by default one run's
     limit and at least 2 s, or under `evaluations` 0: only those that need no clock.
+    With `certify`, each instance gets that many seconds for a bound in exact arithmetic.
     `reference` is a table of published bounds, and `imports` are tables of results from elsewhere.
     """
     budgets = {"time_limit": time_limit, "evaluations": evaluations, "bound_time": bound_time}
@@ -69,6 +71,7 @@ def compare(
         seeds=seeds,
         stall=stall,
         classes=classes,
+        certify=certify,
         **budgets,
     )
     study = run_design(design, Path(out), workers, scheduler, progress)

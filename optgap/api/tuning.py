@@ -64,7 +64,7 @@ def tune(
 
     folder, quick = (
         Folder(Path(out) / "training"),
-        replace(whole, subjects=training, bound_time=0, imports=()),
+        replace(whole, subjects=training, bound_time=0, imports=(), certify=None),
     )
     with folder.locked(), closing(Pool()) as pool:
         runner = Trials(method, quick, folder, count_workers(workers), progress, pool)

@@ -61,6 +61,10 @@ def compare(
         float | None,
         typer.Option(metavar="S", help="Seconds for each instance's bounds; 0 for quick ones."),
     ] = None,
+    certify: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="Seconds for each instance's certificate of its bound."),
+    ] = None,
     workers: Workers = None,
     reference: Annotated[
         Path | None,
@@ -94,6 +98,7 @@ def compare(
         seeds=seeds,
         stall=stall,
         classes=classes,
+        certify=certify,
         **budgets,
     )
     if dry_run:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from optgap import tolerance
 from optgap.compare.analysis.evidence import Case
 from optgap.front import nondominated, refutes
+from optgap.method import CERTIFICATE
 from optgap.problems.verdict import number
 from optgap.registry import get_problem
 from optgap.runner.result import Result, Status
@@ -22,6 +23,7 @@ class Claim(NamedTuple):
     source: str
     published: bool = False
     """Whether it rests on someone's word: a reference, or an imported figure."""
+    certified: bool = False
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ def cross_check(case: Case) -> Bracket:
     hearsay += [Claim(r.objective or 0.0, _source(r), True) for r in solved if not r.verified]
     comparisons = len(lowers) * (len(witnesses) + len(hearsay))
     contradictions = _refute_floors(case)
+    contradictions += [f"its certificate is refused: {cause}" for cause in case.refusals]
 
     if witness := min(witnesses, default=None):
         refuted = dict.fromkeys(claim for claim in lowers if exceeds(claim.value, witness.value))
@@ -148,7 +151,10 @@ def _lower_claims(case: Case) -> list[Claim]:
     claims = []
     for result in case.bounds:
         named = [b for b in result.bounds if b.valid and b.side == "lower"]
-        claims += [Claim(bound.value, bound.name) for bound in named]
+        claims += [
+            Claim(b.value, b.name, certified=b.name == CERTIFICATE and b.value in case.certified)
+            for b in named
+        ]
         best_named = max((b.value for b in named), default=-math.inf)
         if tolerance.exceeds(_proved(result), best_named, case.scale):
             claims.append(Claim(_proved(result), "bounds"))
@@ -157,10 +163,10 @@ def _lower_claims(case: Case) -> list[Claim]:
 
 
 def _strongest(claims: list[Claim], sign: int, scale: float) -> Claim | None:
-    """The highest or lowest value; a published one only if it is better than all of ours."""
-    ours = max((c for c in claims if not c.published), key=lambda c: sign * c.value, default=None)
-    overall = max(claims, key=lambda claim: sign * claim.value, default=None)
-    return ours if ours and overall and meets(ours.value, overall.value, scale) else overall
+    """The highest or lowest value; among equals, the one that takes the least on trust."""
+    ranked = sorted(claims, key=lambda claim: -sign * claim.value)
+    equals = (claim for claim in ranked if meets(claim.value, ranked[0].value, scale))
+    return min(equals, key=lambda claim: (claim.published, not claim.certified), default=None)
 
 
 def _statement(case: Case, claim: Claim) -> str:

@@ -8,16 +8,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from optgap.certificates.verification import verify_file
 from optgap.compare.running.plan import digest
-from optgap.compare.running.store import Folder, Saved
+from optgap.compare.running.store import CertificateEntry, Folder, Saved
 from optgap.data.load import load_solution
 from optgap.data.reference import Published
 from optgap.errors import InputError, count
+from optgap.events import Bound
+from optgap.method import CERTIFICATE
 from optgap.problems.base import Instance
 from optgap.problems.verdict import Check
 from optgap.registry import get_problem, resolve
 from optgap.run import fault_of
-from optgap.runner.result import Result
+from optgap.runner.result import Result, Status
 from optgap.stall import stall_note
 from optgap.tolerance import meets
 
@@ -92,6 +95,10 @@ class Case:
     runs: list[SavedRun] = field(default_factory=list)
     bounds: list[Result] = field(default_factory=list)
     published: list[Published] = field(default_factory=list)
+    certified: list[float] = field(default_factory=list)
+    """The bounds of its certificates, each verified anew."""
+    refusals: list[str] = field(default_factory=list)
+    """Why any other certificate does not count."""
     _verdicts: dict[str, Check] = field(default_factory=dict, repr=False, compare=False)
 
     def check(self, solution: dict[str, Any]) -> Check | str:
@@ -156,6 +163,9 @@ def gather(paths: Sequence[Path]) -> Evidence:
             if (entry.bounds, "") not in seen and (loaded := folder.load("bounds", entry.bounds)):
                 seen.add((entry.bounds, ""))
                 case.bounds.append(_checked_anew(case, loaded[0]).as_minimum())
+            if entry.certificate and (entry.certificate.key, "") not in seen:
+                seen.add((entry.certificate.key, ""))
+                notes += _add_certificate(case, folder, entry.certificate)
         for run in definition.runs:
             if run.instance not in cases:
                 raise InputError(f"run {run.key} names no instance", path / "study.json")
@@ -188,6 +198,28 @@ def gather(paths: Sequence[Path]) -> Evidence:
     _tell_methods_apart(evidence)
     notes += _differences([r for r in evidence.runs if not r.result.imported], settings)
     return evidence
+
+
+def _add_certificate(case: Case, folder: Folder, entry: CertificateEntry) -> list[str]:
+    """Its bound is what the file proves now, whatever its run says. Returns any note."""
+    file, loaded = folder.path / entry.file, folder.load("certificates", entry.key)
+    if not (loaded and file.is_file()):
+        cause = loaded[0].message if loaded and loaded[0].status == "error" else "it is not there"
+        return [f"{case.label} has no certificate: {cause}."]
+    verdict = verify_file(file, case.instance)
+    if not verdict.valid:
+        case.refusals.append(verdict.message.replace(str(file), entry.file))
+        return []
+    side = verdict.lower if case.sign > 0 else verdict.upper
+    value = math.inf if verdict.status == "infeasible" else case.sign * _known(side, -case.sign)
+    if value == -math.inf:
+        return [f"The certificate of {case.label} proves no bound."]
+    run = _checked_anew(case, loaded[0]).as_minimum()
+    bound = Bound(CERTIFICATE, "lower", value, run.seconds)
+    status: Status = "no-solution" if run.objective is None else "feasible"
+    case.bounds.append(replace(run, status=status, lower_bound=None, bounds=(bound,), floors=()))
+    case.certified.append(value)
+    return []
 
 
 def _formula(settings: dict[str, Any], method: str) -> str | None:

@@ -137,7 +137,9 @@ def instances_frame(judged: Judged) -> pd.DataFrame:
 
 
 def _evidence(bound: Claim | None) -> str:
-    return "" if bound is None else "published" if bound.published else "computed"
+    if bound is None:
+        return ""
+    return "certified" if bound.certified else "published" if bound.published else "computed"
 
 
 def _counted(runs: pd.DataFrame) -> pd.DataFrame:

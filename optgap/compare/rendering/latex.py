@@ -21,6 +21,7 @@ _LATEX = {
 _LATEX_LETTERS = set("ßæøåœłÆØÅŒŁ")
 _LATEX_ACCENTS = set("\u0300\u0301\u0302\u0303\u0308\u0327\u0307\u030c")
 _MARKS = {"*": "*", "°": r"\circ", "†": r"\dagger", "‡": r"\ddagger", "§": r"\S", "¶": r"\P"}
+_MARKS["\u25ca"] = r"\diamond"
 _SIGNS = {"\u00d7": r"$\times$", **{m: f"$^{{{code}}}$" for m, code in _MARKS.items() if m != "*"}}
 _METHODS_A_PAGE = 3
 _ROWS_A_PAGE = 44

@@ -165,6 +165,7 @@ def _best_known(line: Line) -> str:
     if known.state in _NO_OPTIMUM:
         return known.state
     marks = w.PROVEN * (known.state == "proven")
+    marks += w.CERTIFIED * (known.state == "proven" and known.evidence == "certified")
     marks += w.PUBLISHED * (known.state == "published" or _is_hearsay(line))
     return marked(_amount(known.best_known, line), marks)
 
@@ -180,9 +181,7 @@ def _safe_bound(bound: float, line: Line) -> str:
 
 
 def _bound(line: Line) -> str:
-    return marked(
-        _safe_bound(line.known.bound, line), w.PUBLISHED * (line.known.evidence == "published")
-    )
+    return marked(_safe_bound(line.known.bound, line), w.EVIDENCE.get(line.known.evidence, ""))
 
 
 def _leads(result: Any, line: Line) -> bool:

@@ -11,8 +11,11 @@ from optgap.compare.rendering.tables import BLANK, Cell, marked
 from optgap.errors import count
 
 PROVEN, PUBLISHED, EARLY, LATE, UNSOLVED, PARTIAL = "*", "°", "†", "‡", "§", "¶"
+CERTIFIED = "\u25ca"
+EVIDENCE = {"certified": CERTIFIED, "published": PUBLISHED}
 MARKS = {
     PROVEN: "Proven optimal; in a method's column, by that method itself.",
+    CERTIFIED: "Certified in exact arithmetic. A bound without a mark is computed by a solver.",
     PUBLISHED: "Rests on a published or unverified value.",
     EARLY: "Stopped by its own rule, with more than half of its budget left.",
     LATE: "A run found its best solution well after the time limit.",
@@ -180,6 +183,8 @@ def proven_sentence(instances: pd.DataFrame) -> str:
     if len(still_open):
         text += f"; the open gap averages {percent(still_open.mean())}"
         text += f" on {count(len(still_open), 'other')}"
+    if certified := int((instances["evidence"] == "certified").sum()):
+        text += f". The best bound is certified on {count(certified, 'instance')}"
     return f"{text}."
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from typing import Any
 
 from rich import progress as bars
@@ -22,7 +23,14 @@ def unfinished(plan: Plan, folder: Folder) -> Waiting:
     """The tasks that have no file yet."""
     tasks = {task.key: ("runs", task) for task in plan.runs}
     tasks |= {task.key: ("bounds", task) for task in plan.bounds}
-    return [(kind, task) for kind, task in tasks.values() if not folder.load(kind, task.key)]
+    waiting = [(kind, task) for kind, task in tasks.values() if not folder.load(kind, task.key)]
+    for task in plan.certificates:
+        method, done = task.job.method, folder.load("certificates", task.key)
+        file = (folder.path / method.arguments[0]).absolute()
+        if not (done and file.is_file()):
+            job = replace(task.job, method=replace(method, arguments=(str(file),)))
+            waiting.append(("certificates", replace(task, job=job)))
+    return waiting
 
 
 def _unlike_first(waiting: Waiting) -> Waiting:
@@ -66,10 +74,12 @@ def execute_plan(
             display.advance()
 
         jobs = [task.job for _, task in waiting]
-        if cluster:
-            cluster.run_jobs(jobs, keep)
-        else:
-            run_jobs(jobs, workers, keep, display.watch, pool)
+        # Certificates come last, and are made here: a cluster's workers cannot reach the folder.
+        remote = sum(kind != "certificates" for kind, _ in waiting) if cluster else 0
+        if cluster and remote:
+            cluster.run_jobs(jobs[:remote], keep)
+        if local := jobs[remote:]:
+            run_jobs(local, workers, lambda i, done: keep(remote + i, done), display.watch, pool)
 
 
 class _Display:

@@ -9,7 +9,7 @@ from optgap.registry import get_problem, resolve
 from optgap.runner.job import Job
 
 Waiting = list[tuple[str, Task]]
-"""Tasks, each with its kind: `runs` or `bounds`."""
+"""Tasks, each with its kind: `runs`, `bounds` or `certificates`."""
 
 _KERNEL_SECONDS = 3.0
 """A rough allowance for compiling one. It is not measured on the machine at hand."""
@@ -67,7 +67,7 @@ def compilation_seconds(jobs: list[Job]) -> float:
 def _modules(job: Job) -> Iterator[str]:
     problem, name = get_problem(job.instance.problem), job.method.name
     targets = [job.method.target] if job.method.kind == "heuristic" else []
-    if name in ("exact", "all-bounds"):
+    if name in ("exact", "all-bounds", "certify"):
         parts = [*list(problem.heuristics.values())[:1], *problem.bounds.values(), problem.prover]
         targets += [part.target for part in parts if part]
     return (target.partition(":")[0] for target in targets if isinstance(target, str))

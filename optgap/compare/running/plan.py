@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+import re
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from optgap.compare.running.budgets import MAX_RUNS, Budget
 from optgap.compare.running.entrants import Entrant
 from optgap.data.reference import Published, reference_name
 from optgap.errors import InputError, InputWarning, count, suggest
-from optgap.method import ALL_BOUNDS, QUICK_BOUNDS, Method
+from optgap.method import ALL_BOUNDS, QUICK_BOUNDS, Method, certifying
 from optgap.problems.base import Instance, sizes_of
 from optgap.registry import get_problem
 from optgap.runner.job import DEFAULT_TIME_LIMIT, Job, make_job, require_seconds
@@ -45,6 +46,8 @@ class Design:
     stall: float | None = None
     classes: Sequence[str] | None = None
     """The sizes by which the tables group instances."""
+    certify: float | None = None
+    """The seconds for each instance's certificate, if there are to be any."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,8 @@ class Plan:
     published: dict[str, Published]
     runs: list[Task]
     bounds: list[Task]
+    certificates: list[Task]
+    """The one argument of each job is its file, within the study's folder."""
 
 
 def digest(content: Any) -> str:
@@ -132,6 +137,7 @@ def make_plan(design: Design) -> Plan:
     ]
     further = {
         "stall": usual.stall,
+        "certify": design.certify is not None and require_seconds("certify", design.certify),
         "classes": _classes(design.classes, instances.values()),
         "budgets": {label: stated for label, stated in own.items() if stated},
     }
@@ -148,7 +154,24 @@ def make_plan(design: Design) -> Plan:
     bounds = [
         task(key, replace(job, method=bounding[job.instance.problem])) for key, job in jobs.items()
     ]
-    return Plan(settings, subjects, _match(instances, design.reference), runs, bounds)
+    certificates = list(_certificates(bounds, design.certify)) if design.certify else []
+    return Plan(settings, subjects, _match(instances, design.reference), runs, bounds, certificates)
+
+
+def file_stem(instance: Instance, key: str) -> str:
+    """What an instance's files are called in a study's folder."""
+    name = re.sub(r"[^A-Za-z0-9_-]+", "_", instance.name)[:60].strip("_-") or "instance"
+    return f"{name}-{key[:8]}"
+
+
+def _certificates(bounds: list[Task], seconds: float) -> Iterator[Task]:
+    for task in bounds:
+        instance, problem = task.job.instance, get_problem(task.job.instance.problem)
+        method = replace(certifying(""), problem_source=ALL_BOUNDS.on(problem).problem_source)
+        job = Job(instance, method, 0, float(seconds), None)
+        key = digest([task.instance, signature(job)])
+        file = f"certificates/{file_stem(instance, task.instance)}-{key[:6]}.vipr"
+        yield Task(key, task.instance, replace(job, method=replace(method, arguments=(file,))))
 
 
 def _methods_by_problem(

@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 from pydantic import Field, TypeAdapter, ValidationError
 
 from optgap.compare.running.environment import environment
-from optgap.compare.running.plan import Plan, Task, digest, signature, whole_file_key
+from optgap.compare.running.plan import Plan, Task, digest, file_stem, signature, whole_file_key
 from optgap.compare.running.rerun import write_rerun
 from optgap.data.files import write_atomically
 from optgap.data.json_text import format_json, parse_json
@@ -30,6 +30,13 @@ FORMAT_VERSION = 1
 Key = Annotated[str, Field(pattern=r"^[0-9a-f]{20}$")]
 
 
+class CertificateEntry(Record):
+    """A certificate in `study.json`, with the key of the run that writes it."""
+
+    key: Key
+    file: Annotated[str, Field(pattern=r"^certificates/[\w-]+\.vipr$")]
+
+
 class InstanceEntry(Record):
     """An instance in `study.json`, with the key of its bounds and any published values."""
 
@@ -43,6 +50,7 @@ class InstanceEntry(Record):
     """How far `lower` and `upper` may be off: see `Published.reconciled`."""
     base: str | None = None
     varied: dict[str, Any] | None = None
+    certificate: CertificateEntry | None = None
 
 
 class RunEntry(Record):
@@ -103,14 +111,16 @@ class Folder:
             for task in tasks:
                 self.adopt(kind, task)
         entries, files = [], {}
+        proofs = {task.instance: task for task in plan.certificates}
         for task in plan.bounds:
             instance, base, varied = plan.subjects[task.instance]
-            stem = re.sub(r"[^A-Za-z0-9_-]+", "_", instance.name)[:60].strip("_-") or "instance"
-            file = files[task.instance] = f"instances/{stem}-{task.instance[:8]}.json"
+            file = files[task.instance] = f"instances/{file_stem(instance, task.instance)}.json"
             write_atomically(self.path / file, format_json(instance.to_dict()))
             published = plan.published.get(task.instance)
             entry: dict[str, Any] = {"key": task.instance, "file": file, "bounds": task.key}
             entry |= {"base": base, "varied": varied} if varied else {}
+            if proof := proofs.get(task.instance):
+                entry["certificate"] = {"key": proof.key, "file": proof.job.method.arguments[0]}
             if published:
                 extras = {"claim": published.claim, "rounding": published.rounding}
                 entry |= {"lower": published.lower, "upper": published.upper}
@@ -157,7 +167,7 @@ class Folder:
         return instance
 
     def save(self, kind: str, task: Task, result: Result, machine: Any = None) -> None:
-        """Keep a finished task. `kind` is `runs` or `bounds`."""
+        """Keep a finished task. `kind` is `runs`, `bounds` or `certificates`."""
         record = {
             "format_version": FORMAT_VERSION,
             "key": task.key,

@@ -42,6 +42,7 @@ class StudyFile(Record):
     classes: tuple[str, ...] = ()
     evaluations: Annotated[Whole, Field(ge=1)] | None = None
     bound_time: Amount | None = None
+    certify: Positive | None = None
     reference: str | None = None
     imports: tuple[str, ...] = ()
     plugins: tuple[str, ...] = ()
@@ -78,7 +79,8 @@ def read_study(path: Path, changes: Mapping[str, Any]) -> Design:
     reference = read_reference(base / file.reference) if file.reference else None
     budgets = time_limit, file.evaluations, file.bound_time
     imports = [base / name for name in file.imports]
-    return Design(subjects, entrants, seeds, *budgets, reference, imports, file.stall, file.classes)
+    further = file.stall, file.classes, file.certify
+    return Design(subjects, entrants, seeds, *budgets, reference, imports, *further)
 
 
 def _parse(path: Path) -> dict[str, Any]:
