@@ -9,7 +9,7 @@ from common import INSTANCES
 from optgap.compare.running.environment import environment
 
 NAMES = ("public_sets", "open_gaps", "own_files", "proofs", "formulations", "speed", "overheads")
-NAMES += ("first_use", "demo", "model_files")
+NAMES += ("first_use", "demo", "certificates", "model_files")
 
 
 def main() -> None:

@@ -56,8 +56,8 @@ def certify(path: str, instance: Instance, run: Run, *, formulation: str | None 
         comments.append(model.caveat)
     with tempfile.TemporaryFile() as spool:
         writer = Writer(model, comments, spool)
-        if writer.size > MAX_BYTES / 2:
-            raise MethodError(f"the model alone takes half of the {MAX_BYTES:,} bytes allowed")
+        if writer.size > MAX_BYTES / 4:
+            raise MethodError(f"the model alone takes a quarter of the {MAX_BYTES:,} bytes allowed")
         attempt = _Attempt(instance, run, chosen, built, model, writer)
         bound = attempt.prove()
         with replacing(Path(path)) as file:
@@ -120,7 +120,9 @@ class _Attempt:
 
     def prove(self) -> Value:
         """Write the derivations, and return what the last one proves."""
-        prover = Prover(self._model, self._units, self._writer, self._time_left, MAX_BYTES)
+        # The claim, the solution and the last steps take less than the model twice more.
+        room = MAX_BYTES - 2 * self._writer.size
+        prover = Prover(self._model, self._units, self._writer, self._time_left, room)
         self._take_the_best_solution()
         self._aim(prover)
         found = prover.root()

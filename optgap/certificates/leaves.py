@@ -81,7 +81,7 @@ class Leaves:
         """The first attempt that reaches the goal or the LP's own value, or else the best."""
         best = None
         enough = -math.inf if duals is None else duals.value
-        enough = min(goal, enough - 1e-9 * abs(enough) if enough < math.inf else enough)
+        enough = min(goal, enough - 1e-11 * abs(enough) if enough < math.inf else enough)
         for found in self._attempts(duals, goal):
             if found and (best is None or found.value > best.value):
                 best = found
@@ -95,8 +95,8 @@ class Leaves:
             is_ray, tight = duals.value == math.inf, np.abs(duals.reduced_costs) < _ZERO
             slack = 1e-2 if is_ray else (duals.value - goal) / self._cost_unit
             error = float(self._weights @ (y != 0)) + 1
-            few = math.ceil(math.log10(error / slack)) - 1 if 0 < slack < math.inf else 10
-            for digits in dict.fromkeys((min(max(few, 1), 10), 10, _MOST_DIGITS)):
+            few = math.ceil(math.log10(error / slack)) - 1 if 0 < slack < math.inf else _MOST_DIGITS
+            for digits in dict.fromkeys((min(max(few, 1), _MOST_DIGITS), _MOST_DIGITS)):
                 rounded = self._rounded(y, digits)
                 yield self._repaired(*rounded, is_ray, tight, everywhere=False)
             yield self._repaired(*rounded, is_ray, tight, everywhere=True)

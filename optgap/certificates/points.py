@@ -1,6 +1,5 @@
 """Turns a floating-point solution into one that keeps every constraint exactly."""
 
-from dataclasses import replace
 from fractions import Fraction
 
 import highspy
@@ -21,10 +20,18 @@ _LONGEST = 3000
 
 def exact_point(model: ExactModel, units: Units, near: Vector, seconds: float) -> Point | None:
     """The integers are rounded, and the rest is the exact vertex of the LP that they leave."""
+    # A vertex may miss a constraint by less than the solver's tolerance, where another does not.
+    vertices = (_vertex(model, units, near, seconds / 2, presolve) for presolve in ("on", "off"))
+    return next(filter(None, vertices), None)
+
+
+def _vertex(
+    model: ExactModel, units: Units, near: Vector, seconds: float, presolve: str
+) -> Point | None:
     integer = model.matrix.integer
-    whole = near[integer].round()
-    held = replace(units.matrix.holding(integer, whole), integer=np.zeros_like(integer))
+    held = units.matrix.holding(integer, near[integer].round()).relaxed()
     highs = to_highs(held)
+    highs.setOptionValue("presolve", presolve)
     highs.setOptionValue("time_limit", max(seconds, 0.01))
     highs.setOptionValue("primal_feasibility_tolerance", 1e-10)
     run(highs)

@@ -47,7 +47,7 @@ class Prover:
         self._leaves, self._lp = Leaves(model, units), Relaxation(units)
         self._writer, self._time_left, self._max_bytes = writer, time_left, max_bytes
         self._first_derivation = len(model.bounds) + len(model.rows)
-        self._solved = 0
+        self._rounds, self._solved = bool(model.step), 0
         self._level = math.inf
         self.cramped = False
         """Whether the size of the file has cut the tree short."""
@@ -60,7 +60,8 @@ class Prover:
 
     def _leaf(self) -> Derived | None:
         self._solved += 1
-        found = self._leaves.bound(self._lp.solve(self._time_left()), self.goal)
+        aim = self.goal if self._rounds else float(self.ceiling)
+        found = self._leaves.bound(self._lp.solve(self._time_left()), aim)
         if found is None:
             return None
         value = found.value

@@ -75,7 +75,7 @@ class Relaxation:
 
     def __init__(self, units: Units) -> None:
         self.units, matrix = units, units.matrix
-        self._highs = to_highs(replace(matrix, integer=np.zeros_like(matrix.integer)))
+        self._highs = to_highs(matrix.relaxed())
         self._by_column = matrix.rows.T.tocsr()
         for option in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
             self._highs.setOptionValue(option, 1e-9)
