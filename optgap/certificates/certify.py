@@ -132,7 +132,7 @@ class _Attempt:
             self._run.note(f"the file's limit of {MAX_BYTES // 10**6} MB has cut the proof short")
         if found is None:
             return -math.inf
-        index, value = found.index, found.value
+        index, value = found.line, found.value
         if isinstance(value, Fraction) and self._model.step:
             index, value = self._writer.round_up(index, value)
         value = min(value, prover.ceiling)
@@ -152,7 +152,7 @@ class _Attempt:
 
     def _aim(self, prover: Prover) -> None:
         """A solution that the checker accepts caps the claim, whatever the model thinks of it."""
-        checked = rational(self._run.upper) if self._run.best is not None else math.inf
+        checked: Value = rational(self._run.upper) if self._run.best is not None else math.inf
         agrees = abs(self._cost - checked) <= 1e-12 * abs(checked) < math.inf
         prover.ceiling = self._cost if agrees else min(self._cost, checked)
         prover.goal = self._goal(float(prover.ceiling))

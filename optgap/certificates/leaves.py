@@ -25,7 +25,7 @@ class Limit(NamedTuple):
     """A bound of a variable, as a multiple of `Leaves.unit`, and the constraint that states it."""
 
     value: int
-    index: int
+    source: int
 
 
 class Combination(NamedTuple):
@@ -74,7 +74,7 @@ class Leaves:
                 return Combination(math.inf, {self._first_row + i: 1 if side > 0 else -1}, 1)
         for low, high in zip(self.lower, self.upper, strict=True):
             if low and high and low.value > high.value:
-                return Combination(math.inf, {low.index: 1, high.index: -1}, 1)
+                return Combination(math.inf, {low.source: 1, high.source: -1}, 1)
         return None
 
     def bound(self, duals: Duals | None, goal: float) -> Combination | None:
@@ -154,7 +154,7 @@ class Leaves:
             if rest:
                 if (limit := self.lower[j] if rest > 0 else self.upper[j]) is None:
                     return None
-                multipliers[limit.index] = rest
+                multipliers[limit.source] = rest
                 total += rest * limit.value
         if is_ray:
             return Combination(math.inf, multipliers, denominator * unit) if total > 0 else None

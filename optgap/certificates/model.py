@@ -171,8 +171,10 @@ def _one_sided(matrix: Matrix) -> Matrix:
     kept = np.isfinite(matrix.row_lower) | np.isfinite(matrix.row_upper)
     if kept.all():
         return matrix
-    limits = {"row_lower": matrix.row_lower[kept], "row_upper": matrix.row_upper[kept]}
-    return replace(matrix, rows=matrix.rows.tocsr()[np.flatnonzero(kept)].tocsc(), **limits)
+    rows = matrix.rows.tocsr()[np.flatnonzero(kept)].tocsc()
+    return replace(
+        matrix, rows=rows, row_lower=matrix.row_lower[kept], row_upper=matrix.row_upper[kept]
+    )
 
 
 def _rows(matrix: Matrix) -> list[Constraint]:

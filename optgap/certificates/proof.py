@@ -23,7 +23,7 @@ class Derived(NamedTuple):
     """A bound, where it stands, and the assumptions that it rests on."""
 
     value: Value
-    index: int
+    line: int
     assumptions: frozenset[int]
 
 
@@ -113,7 +113,7 @@ class Prover:
                 return result or self._leaf()
             results.append((result, assumption))
         value = min(result.value for result, _ in results)
-        index = self._writer.unsplit(value, *((result.index, made) for result, made in results))
+        index = self._writer.unsplit(value, *((result.line, made) for result, made in results))
         down, up = (result.assumptions - {made} for result, made in results)
         return Derived(value, index, down | up)
 
