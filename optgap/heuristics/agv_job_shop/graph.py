@@ -31,6 +31,8 @@ class Graph(NamedTuple):
     next: Ints
     first: Ints
     """By resource."""
+    cursor: Ints
+    """By resource: where `first_slot` last stopped."""
     setup: Floats
     end: Floats
     tail: Floats
@@ -55,6 +57,7 @@ def new_graph(shop: Shop) -> Graph:
         previous=ints(n),
         next=ints(n),
         first=ints(shop.machines + shop.vehicles),
+        cursor=ints(shop.machines + shop.vehicles),
         setup=floats(n),
         end=floats(n),
         tail=floats(n),
@@ -69,32 +72,42 @@ def new_graph(shop: Shop) -> Graph:
 @inline
 def origin(shop: Shop, g: Graph, trip: int) -> int:
     """Where a trip starts. After a vehicle's last trip comes a place that is no distance away."""
-    return g.place[shop.before[trip]] if trip < shop.tasks else shop.machines + 1
+    return g.place[index(shop.before[index(trip)])] if trip < shop.tasks else shop.machines + 1
 
 
 @inline
 def destination(shop: Shop, g: Graph, trip: int) -> int:
     """Where a trip ends. Before its first trip a vehicle is at the depot."""
-    return g.place[shop.after[trip]]
+    return g.place[index(shop.after[index(trip)])]
 
 
 @inline
 def drive(shop: Shop, g: Graph, trip: int, following: int) -> float:
     """The empty drive between two trips."""
-    return shop.empty[destination(shop, g, trip), origin(shop, g, following)]
+    return shop.empty[index(destination(shop, g, trip)), index(origin(shop, g, following))]
 
 
-@inline
+@kernel
 def may_reach(g: Graph, source: int, target: int) -> bool:
     """False only when there is surely no path from one task to the other."""
-    none = len(g.order)
-    if source == none or target == none or g.rank[source] > g.rank[target]:
-        return False
-    slack = 1e-9 * g.now.makespan
-    return source == target or (
-        g.end[source] <= g.end[target] - g.time[target] + slack
-        and g.tail[target] <= g.tail[source] - g.time[source] + slack
-    )
+    a, b, none, slack = index(source), index(target), len(g.order), 1e-9 * g.now.makespan
+    fits = (g.end[a] <= g.end[b] - g.time[b] + slack) & (g.tail[b] <= g.tail[a] - g.time[a] + slack)
+    return (source != none) & (target != none) & (g.rank[a] <= g.rank[b]) & (fits | (a == b))
+
+
+@kernel
+def first_slot(shop: Shop, g: Graph, resource: int, ready: float) -> tuple[int, int]:
+    """The last task of a resource that ends before `ready`, and the task after it."""
+    ahead = g.cursor[index(resource)]
+    if g.resource[index(ahead)] != resource:
+        ahead = shop.tasks
+    while ahead < shop.tasks and g.end[index(ahead)] >= ready:
+        ahead = g.previous[index(ahead)]
+    following = g.first[index(resource)] if ahead == shop.tasks else g.next[index(ahead)]
+    while following < shop.tasks and g.end[index(following)] < ready:
+        ahead, following = following, g.next[index(following)]
+    g.cursor[index(resource)] = ahead
+    return ahead, following
 
 
 @inline
@@ -148,16 +161,15 @@ def reorder(shop: Shop, g: Graph, task: int, following: int) -> None:
     low, high = g.rank[following], g.rank[task]
     kept, moved = low, 0
     for at in range(low, high + 1):
-        v = g.order[at]
-        if v == following or g.marked[shop.before[v]] or g.marked[g.previous[v]]:
-            g.marked[v], g.moved[moved] = 1, v
-            moved += 1
-        else:
-            g.order[kept], g.rank[v] = v, kept
-            kept += 1
+        v = index(g.order[index(at)])
+        mark = (at == low) | g.marked[index(shop.before[v])] | g.marked[index(g.previous[v])]
+        g.marked[v], g.rank[v] = mark, kept
+        g.moved[index(moved)] = g.order[index(kept)] = v
+        moved += mark
+        kept += 1 - mark
     for i in range(moved):
-        v = g.moved[i]
-        g.order[kept + i], g.rank[v], g.marked[v] = v, kept + i, 0
+        v = index(g.moved[i])
+        g.order[index(kept + i)], g.rank[v], g.marked[v] = v, kept + i, 0
     g.now.low, g.now.high = min(g.now.low, low), max(g.now.high, high)
 
 
@@ -174,8 +186,24 @@ def retime(shop: Shop, g: Graph) -> None:
         g.tail[v] = larger(g.tail[index(shop.after[v])], by_resource) + g.time[v]
     makespan = 0.0
     for j in range(1, len(shop.job_start)):
-        makespan = max(makespan, g.end[shop.job_start[j] - 1])
+        makespan = larger(makespan, g.end[index(shop.job_start[j] - 1)])
     g.now.makespan, g.now.low, g.now.high = makespan, shop.tasks, -1
+
+
+@kernel
+def sort_order(g: Graph) -> None:
+    """Sort the order by end, so that the processor can overlap the steps of `retime`.
+
+    Neighbours in it then seldom depend on each other. Ties stay as they are: it stays topological.
+    """
+    for i in range(len(g.order)):
+        v, at = g.order[i], i
+        while at and g.end[index(g.order[index(at - 1)])] > g.end[index(v)]:
+            g.order[index(at)] = g.order[index(at - 1)]
+            at -= 1
+        g.order[index(at)] = v
+    for at in range(len(g.order)):
+        g.rank[index(g.order[at])] = at
 
 
 @kernel

@@ -7,6 +7,7 @@ from optgap.heuristics.agv_job_shop.graph import (
     attach,
     destination,
     detach,
+    first_slot,
     join,
     may_reach,
     origin,
@@ -15,16 +16,16 @@ from optgap.heuristics.agv_job_shop.graph import (
     touch,
 )
 from optgap.heuristics.agv_job_shop.shop import Shop
-from optgap.heuristics.jit import inline, kernel
+from optgap.heuristics.jit import index, inline, kernel
 
 
 @inline
 def job_neighbours(shop: Shop, g: Graph, task: int) -> tuple[int, int]:
     """The tasks before and after in the job, passing over trips that are not needed."""
-    earlier, later = shop.before[task], shop.after[task]
-    if shop.is_trip[earlier] and g.resource[earlier] < 0:
+    earlier, later = shop.before[index(task)], shop.after[index(task)]
+    if shop.is_trip[index(earlier)] and g.resource[earlier] < 0:
         earlier = shop.before[earlier]
-    if shop.is_trip[later] and g.resource[later] < 0:
+    if shop.is_trip[index(later)] and g.resource[later] < 0:
         later = shop.after[later]
     return earlier, later
 
@@ -88,8 +89,9 @@ def best_slot(
     A slot always exists, since the one that the topological order gives makes no cycle.
     """
     best = (math.inf, shop.machines, shop.tasks)
+    surely_before = g.end[shop.before[trip]] - 2e-9 * g.now.makespan
     for vehicle in range(shop.machines, shop.machines + shop.vehicles):
-        ahead, following = shop.tasks, g.first[vehicle]
+        ahead, following = first_slot(shop, g, vehicle, surely_before)
         while not may_reach(g, shop.after[trip], ahead):
             if not may_reach(g, following, shop.before[trip]):
                 head = max(ready, g.end[ahead] + shop.empty[destination(shop, g, ahead), start])

@@ -8,15 +8,26 @@ that it adds: on a loaded shop, less work is what lets the makespan fall later.
 import math
 from typing import Any, NamedTuple
 
-from optgap.heuristics.agv_job_shop.graph import Graph, destination, drive, may_reach, origin
+import numpy as np
+
+from optgap.heuristics.agv_job_shop.graph import (
+    Graph,
+    destination,
+    drive,
+    first_slot,
+    may_reach,
+    origin,
+)
 from optgap.heuristics.agv_job_shop.moves import best_slot, job_neighbours
 from optgap.heuristics.agv_job_shop.shop import Shop
 from optgap.heuristics.driver import Progress, spend
-from optgap.heuristics.jit import Ints, inline, ints, kernel, scalars
-from optgap.heuristics.rng import Rng, uniform
+from optgap.heuristics.jit import Ints, index, inline, ints, kernel, larger, scalars
+from optgap.heuristics.rng import Rng, below, uniform
 
 NONE, RELOCATE, REASSIGN, EXCHANGE = range(4)
 _TABLE_SIZE = 1 << 15
+_WINDOW = 20
+"""Trips have many moves: with vehicles a step tries only so many tasks in a row of the path."""
 
 
 class Scan(NamedTuple):
@@ -27,10 +38,9 @@ class Scan(NamedTuple):
     option_ban: Ints
     task_ban: Ints
     path: Ints
-    cursor: Ints
-    """By resource: the last task that ends before the current critical task is ready."""
     move: Any
     rules: Any
+    """`weight` is that of driving in a score, and `machining` that of the time on machines."""
     progress: Progress
     rng: Rng
 
@@ -42,9 +52,8 @@ def new_scan(shop: Shop, progress: Progress, rng: Rng) -> Scan:
         option_ban=ints(len(shop.option_machine)),
         task_ban=ints(shop.tasks + 1),
         path=ints(shop.tasks),
-        cursor=ints(shop.machines + shop.vehicles),
         move=scalars(kind=NONE, task=0, target=0, behind=0, score=0.0, ties=0, banned=0),
-        rules=scalars(step=0, aspiration=0.0, weight=0.0, length=0),
+        rules=scalars(step=0, aspiration=0.0, weight=0.0, machining=0.0, length=0),
         progress=progress,
         rng=rng,
     )
@@ -53,10 +62,10 @@ def new_scan(shop: Shop, progress: Progress, rng: Rng) -> Scan:
 @inline
 def pair(first: int, second: int) -> int:
     """A slot of the tabu table. A rare collision only bans one move too many."""
-    return (first * 181 + second) & (_TABLE_SIZE - 1)
+    return index((first * 181 + second) & (_TABLE_SIZE - 1))
 
 
-@inline
+@kernel
 def _offer(
     scan: Scan, move: tuple[int, int, int, int], length: float, work: float, ban: bool
 ) -> None:
@@ -79,23 +88,38 @@ def _offer(
     best.kind, best.task, best.target, best.behind = move
 
 
+@inline
+def _is_hopeless(scan: Scan, length: float, work: float, ban: bool) -> bool:
+    """Whether moves that make at least this length and add this work can be passed over."""
+    barred = ban & (length >= scan.rules.aspiration) & (scan.move.ties > 0)
+    return barred | (length + work > scan.move.score)
+
+
 @kernel
 def find_move(shop: Shop, g: Graph, scan: Scan) -> None:
     """Leave the chosen move in `scan.move`; its kind is NONE if the path allows none."""
     scan.move.kind, scan.move.score, scan.move.ties, scan.move.banned = NONE, math.inf, 0, 0
-    scan.cursor[:] = shop.tasks
     length = scan.rules.length = _critical_path(shop, g, scan.path, scan.rng)
-    block_start = block_end = length
+    path, block_start, block_end = scan.path, length, length
+    skipped = length - _WINDOW if shop.vehicles else 0
+    gap = below(scan.rng, length)
     for at in range(length - 1, -1, -1):
-        task = scan.path[at]
+        task = path[index(at)]
         if at < block_end:
             block_start = block_end = at
-            while block_end > 0 and g.next[scan.path[block_end]] == scan.path[block_end - 1]:
+            while (
+                block_end > 0
+                and g.next[index(path[index(block_end)])] == path[index(block_end - 1)]
+            ):
                 block_end -= 1
-        if g.resource[task] >= 0:
-            _along_resource(shop, g, scan, task, block_start - at, at - block_end)
+        resource = g.resource[index(task)]
+        if (gap <= at < gap + skipped or at + length < gap + skipped) and scan.move.kind != NONE:
+            continue
+        if resource >= 0 and (block_start > block_end or shop.is_trip[index(task)]):
+            _along_resource(shop, g, scan, at, block_start, block_end)
         if not shop.is_trip[task]:
-            _to_other_machines(shop, g, scan, task)
+            if shop.option_start[task + 1] - shop.option_start[task] > 1:
+                _to_other_machines(shop, g, scan, task)
         elif g.resource[task] >= 0:
             _to_other_vehicles(shop, g, scan, task)
             # The machines at a critical trip's ends set its length.
@@ -115,12 +139,14 @@ def _critical_path(shop: Shop, g: Graph, path: Ints, rng: Rng) -> int:
             ties += 1
             if ties == 1 or uniform(rng) * ties < 1:
                 task = shop.job_start[j] - 1
+    coins = np.int64(uniform(rng) * 2.0**53)
     while task < shop.tasks:
-        path[length] = task
+        path[index(length)] = task
         length += 1
-        by_job, by_resource = g.end[shop.before[task]], g.end[g.previous[task]] + g.setup[task]
-        on_job = by_job > by_resource or (by_job == by_resource and uniform(rng) < 0.5)
-        task = shop.before[task] if on_job else g.previous[task]
+        earlier, ahead = shop.before[index(task)], g.previous[index(task)]
+        by_job, by_resource = g.end[index(earlier)], g.end[index(ahead)] + g.setup[index(task)]
+        heads = (coins >> (length & 31)) & 1 == 1
+        task = earlier if (by_job > by_resource) | ((by_job == by_resource) & heads) else ahead
     return length
 
 
@@ -130,58 +156,60 @@ def _gap(shop: Shop, g: Graph, is_trip: bool, task: int, following: int) -> floa
 
 
 @inline
-def _along_resource(shop: Shop, g: Graph, scan: Scan, v: int, ahead: int, behind: int) -> None:
-    """Shift v later, then earlier. `ahead` and `behind` count the other tasks of its block.
+def _along_resource(shop: Shop, g: Graph, scan: Scan, at: int, first: int, final: int) -> None:
+    """Shift the task `at` a place of the path later, then earlier. Its block is `first` to `final`.
 
-    On a machine only a change at one of the block's ends can shorten the path.
+    On a machine only a change at one of the block's ends can shorten the path, and none at the
+    ends of the path itself.
     """
-    none, trip, resource, step = shop.tasks, shop.is_trip[v], g.resource[v], scan.rules.step
+    v = scan.path[index(at)]
+    i, none, step, weight = index(v), shop.tasks, scan.rules.step, scan.rules.weight
+    trip, resource, left, right = shop.is_trip[i], g.resource[i], g.previous[i], g.next[i]
     earlier, later = job_neighbours(shop, g, v)
-    ready, rest = g.end[earlier], g.tail[later]
-    left, right = g.previous[v], g.next[v]
-    saved = g.setup[v] + g.setup[right] - _gap(shop, g, trip, left, right)
-    weight = scan.rules.weight
+    ready, rest = g.end[index(earlier)], g.tail[index(later)]
+    saved = g.setup[i] + g.setup[index(right)] - _gap(shop, g, trip, left, right)
+    ahead, behind = first - at, at - final
+    opens, closes = first == scan.rules.length - 1, final == 0
+    at_front, at_back = trip | ((ahead == 0) & (not opens)), trip | ((behind == 0) & (not closes))
+    # Behind the whole block, v would end no sooner than the block does now; ahead of it alike.
+    to_back = (ahead == 0) | (g.end[index(scan.path[index(final)])] + rest <= scan.move.score)
+    to_front = (behind == 0) | (g.tail[index(scan.path[index(first)])] + ready <= scan.move.score)
+    goes_later = trip | ((behind > 0) & (at_front | (to_back & (not closes))))
+    goes_earlier = trip | ((ahead > 0) & (at_back | (to_front & (not opens))))
 
-    last, u, end, longest, ban = left, right, g.end[left], 0.0, False
-    for passed in range(1, behind + 2 if behind or trip else 0):
+    last, u, end, longest, ban = left, right, g.end[index(left)], 0.0, False
+    for passed in range(1, behind + 2 if goes_later else 0):
         if u == none or may_reach(g, later, u):
             break
-        end = max(g.end[shop.before[u]], end + _gap(shop, g, trip, last, u)) + g.time[u]
-        longest = max(longest, end + g.tail[shop.after[u]])
+        k = index(u)
+        end = larger(g.end[index(shop.before[k])], end + _gap(shop, g, trip, last, u)) + g.time[k]
+        longest = larger(longest, end + g.tail[index(shop.after[k])])
         ban |= scan.order_ban[pair(u, v)] > step
-        last, u = u, g.next[u]
-        if trip or ahead == 0 or passed >= behind:
+        if _is_hopeless(scan, longest, -weight * saved, ban):
+            break
+        last, u = u, g.next[k]
+        if at_front or passed >= behind:
             into, out = _gap(shop, g, trip, last, v), _gap(shop, g, trip, v, u)
-            length = max(ready, end + into) + g.time[v] + max(rest, out + g.tail[u])
-            work = weight * (into + out - g.setup[u] - saved)
-            _offer(scan, (RELOCATE, v, resource, last), max(longest, length), work, ban)
+            length = larger(ready, end + into) + g.time[i] + larger(rest, out + g.tail[index(u)])
+            work = weight * (into + out - g.setup[index(u)] - saved)
+            _offer(scan, (RELOCATE, v, resource, last), larger(longest, length), work, ban)
 
-    last, u, tail, longest, ban = right, left, g.tail[right], 0.0, False
-    for passed in range(1, ahead + 2 if ahead or trip else 0):
+    last, u, tail, longest, ban = right, left, g.tail[index(right)], 0.0, False
+    for passed in range(1, ahead + 2 if goes_earlier else 0):
         if u == none or may_reach(g, u, earlier):
             break
-        tail = max(g.tail[shop.after[u]], tail + _gap(shop, g, trip, u, last)) + g.time[u]
-        longest = max(longest, tail + g.end[shop.before[u]])
+        k = index(u)
+        tail = larger(g.tail[index(shop.after[k])], tail + _gap(shop, g, trip, u, last)) + g.time[k]
+        longest = larger(longest, tail + g.end[index(shop.before[k])])
         ban |= scan.order_ban[pair(v, u)] > step
-        last, u = u, g.previous[u]
-        if trip or behind == 0 or passed >= ahead:
+        if _is_hopeless(scan, longest, -weight * saved, ban):
+            break
+        last, u = u, g.previous[k]
+        if at_back or passed >= ahead:
             into, out = _gap(shop, g, trip, u, v), _gap(shop, g, trip, v, last)
-            length = max(ready, g.end[u] + into) + g.time[v] + max(rest, out + tail)
-            work = weight * (into + out - g.setup[last] - saved)
-            _offer(scan, (RELOCATE, v, resource, u), max(longest, length), work, ban)
-
-
-@inline
-def _first_slot(shop: Shop, g: Graph, scan: Scan, resource: int, ready: float) -> tuple[int, int]:
-    """The last task of a resource that ends before `ready`, and the task after it."""
-    ahead = scan.cursor[resource]
-    while ahead < shop.tasks and g.end[ahead] >= ready:
-        ahead = g.previous[ahead]
-    following = g.first[resource] if ahead == shop.tasks else g.next[ahead]
-    while following < shop.tasks and g.end[following] < ready:
-        ahead, following = following, g.next[following]
-    scan.cursor[resource] = ahead
-    return ahead, following
+            length = larger(ready, g.end[index(u)] + into) + g.time[i] + larger(rest, out + tail)
+            work = weight * (into + out - g.setup[index(last)] - saved)
+            _offer(scan, (RELOCATE, v, resource, u), larger(longest, length), work, ban)
 
 
 @inline
@@ -192,30 +220,36 @@ def _to_other_vehicles(shop: Shop, g: Graph, scan: Scan, v: int) -> None:
     bridge = drive(shop, g, left, right)
     saved = g.setup[v] + g.setup[right] - bridge
     remaining = g.end[left] + bridge + g.tail[right]
+    time, tail, setup, released = g.time[v], g.tail[v], g.setup[v], g.end[left]
+    start = g.end[v] - time
     ban, idle_seen = scan.task_ban[v] > scan.rules.step, False
     for vehicle in range(shop.machines, shop.machines + shop.vehicles):
         idle = g.first[vehicle] == shop.tasks
         if vehicle == g.resource[v] or (idle and idle_seen):
             continue
         idle_seen |= idle
-        a, b = _first_slot(shop, g, scan, vehicle, ready)
-        while not may_reach(g, later, a):
-            into, out = drive(shop, g, a, v), drive(shop, g, v, b)
-            head = max(ready, g.end[a] + into)
-            if not may_reach(g, b, earlier):
-                length = max(remaining, head + g.time[v] + max(rest, out + g.tail[b]))
-                work = weight * (into + out - g.setup[b] - saved)
+        a, b = first_slot(shop, g, vehicle, ready)
+        while True:
+            i, k = index(a), index(b)
+            into, out, across = drive(shop, g, a, v), drive(shop, g, v, b), drive(shop, g, left, b)
+            head = larger(ready, g.end[i] + into)
+            length = larger(remaining, head + time + larger(rest, out + g.tail[k]))
+            work = weight * (into + out - g.setup[k] - saved)
+            if (
+                length + work <= scan.move.score
+                and not may_reach(g, later, a)
+                and not may_reach(g, b, earlier)
+            ):
                 _offer(scan, (RELOCATE, v, vehicle, a), length, work, ban)
-            across = drive(shop, g, left, b)
-            gains = head < g.end[v] - g.time[v]
-            if gains and not may_reach(g, v, a) and not may_reach(g, b, left):
-                length = max(head + g.tail[v], g.end[left] + across + g.tail[b])
-                work = weight * (into + across - g.setup[v] - g.setup[b])
-                either = ban or scan.task_ban[b] > scan.rules.step
+            length = larger(head + tail, released + across + g.tail[k])
+            work = weight * (into + across - setup - g.setup[k])
+            promising = (head < start) & (length + work <= scan.move.score)
+            if promising and not may_reach(g, v, a) and not may_reach(g, b, left):
+                either = ban or scan.task_ban[k] > scan.rules.step
                 _offer(scan, (EXCHANGE, v, vehicle, a), length, work, either)
-            if b == shop.tasks or out + g.tail[b] <= rest:
+            if b == shop.tasks or out + g.tail[k] <= rest:
                 break
-            a, b = b, g.next[b]
+            a, b = b, g.next[k]
 
 
 @kernel
@@ -224,26 +258,50 @@ def _to_other_machines(shop: Shop, g: Graph, scan: Scan, v: int) -> None:
     earlier, later = job_neighbours(shop, g, v)
     remaining = g.end[g.previous[v]] + g.tail[g.next[v]]
     for option in range(shop.option_start[v], shop.option_start[v + 1]):
-        machine, time = shop.option_machine[option], shop.option_time[option]
+        machine, time = shop.option_machine[index(option)], shop.option_time[index(option)]
         if option == g.option[v] or (not shop.revisit and _visits(shop, g, v, machine)):
             continue
         ready, rest, floor, driving = g.end[earlier], g.tail[later], remaining, 0.0
+        work = scan.rules.machining * (time - g.time[v])
         if shop.vehicles:
-            ready, rest, floor, driving = _with_trips(shop, g, v, machine, time)
-            floor = max(floor, remaining)
-        work = scan.rules.weight * (time - g.time[v] + driving)
+            ready, rest, floor, driving = _with_trips(shop, g, v, machine)
+            floor = larger(floor, remaining)
+            work += scan.rules.weight * driving
         ban = scan.option_ban[option] > scan.rules.step
-        if time == 0:
-            _offer(scan, (REASSIGN, v, option, shop.tasks), max(floor, ready + rest), work, ban)
+        if _is_hopeless(scan, larger(floor, ready + time + rest), work, ban):
             continue
-        a, b = _first_slot(shop, g, scan, machine, ready)
-        while not may_reach(g, later, a):
-            if not may_reach(g, b, earlier):
-                length = max(ready, g.end[a]) + time + max(rest, g.tail[b])
-                _offer(scan, (REASSIGN, v, option, a), max(floor, length), work, ban)
-            if b == shop.tasks or g.tail[b] <= rest:
+        for trip in range(v - 1, v + 2, 2):
+            if shop.is_trip[trip] and g.resource[trip] < 0 and shop.job[trip] == shop.job[v]:
+                floor = larger(
+                    floor, _new_trip(shop, g, trip, v, machine, ready + time, time + rest)
+                )
+        if time == 0:
+            _offer(scan, (REASSIGN, v, option, shop.tasks), larger(floor, ready + rest), work, ban)
+            continue
+        a, b = first_slot(shop, g, machine, ready)
+        while True:
+            length = larger(ready, g.end[index(a)]) + time + larger(rest, g.tail[index(b)])
+            if (
+                length + work <= scan.move.score
+                and not may_reach(g, later, a)
+                and not may_reach(g, b, earlier)
+            ):
+                _offer(scan, (REASSIGN, v, option, a), larger(floor, length), work, ban)
+            if b == shop.tasks or g.tail[index(b)] <= rest:
                 break
-            a, b = b, g.next[b]
+            a, b = b, g.next[index(b)]
+
+
+@inline
+def _new_trip(
+    shop: Shop, g: Graph, trip: int, v: int, machine: int, done: float, rest: float
+) -> float:
+    """The longest path through a trip that v, on another machine, begins to need."""
+    if trip < v:
+        start, stop, ready = origin(shop, g, trip), machine, g.end[trip]
+    else:
+        start, stop, ready, rest = machine, destination(shop, g, trip), done, g.tail[trip]
+    return best_slot(shop, g, trip, start, stop, ready, rest)[0]
 
 
 @inline
@@ -254,10 +312,8 @@ def _visits(shop: Shop, g: Graph, v: int, machine: int) -> bool:
     return False
 
 
-@inline
-def _with_trips(
-    shop: Shop, g: Graph, v: int, machine: int, time: float
-) -> tuple[float, float, float, float]:
+@kernel
+def _with_trips(shop: Shop, g: Graph, v: int, machine: int) -> tuple[float, float, float, float]:
     """With v on `machine`: its head, its tail, the longest vehicle path, and the added driving."""
     inward, outward = shop.before[v], shop.after[v]
     ready, rest, floor, driving = g.end[inward], g.tail[outward], 0.0, 0.0
@@ -278,7 +334,7 @@ def _with_trips(
         left, right = g.previous[outward], g.next[outward]
         if target == machine:
             rest, bridge = g.tail[shop.after[outward]], drive(shop, g, left, right)
-            floor = max(floor, g.end[left] + bridge + g.tail[right])
+            floor = larger(floor, g.end[left] + bridge + g.tail[right])
             driving += bridge - g.setup[outward] - g.time[outward] - g.setup[right]
         else:
             change = shop.travel[machine, target] - g.time[outward]
@@ -286,12 +342,6 @@ def _with_trips(
             driving += change
             if g.resource[outward] >= 0 and left != inward:
                 approach = shop.empty[destination(shop, g, left), machine]
-                floor = max(floor, g.end[left] + approach + rest)
+                floor = larger(floor, g.end[left] + approach + rest)
                 driving += approach - g.setup[outward]
-    if shop.is_trip[inward] and g.resource[inward] < 0:
-        since = g.end[inward]
-        floor = max(floor, best_slot(shop, g, inward, source, machine, since, time + rest)[0])
-    if shop.is_trip[outward] and g.resource[outward] < 0:
-        until = g.tail[outward]
-        floor = max(floor, best_slot(shop, g, outward, machine, target, ready + time, until)[0])
     return ready, rest, floor, driving

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from optgap.heuristics.agv_job_shop.graph import Graph, load, new_graph, save
+from optgap.heuristics.agv_job_shop.graph import Graph, load, new_graph, save, sort_order
 from optgap.heuristics.agv_job_shop.moves import exchange_rests, reassign, relocate
 from optgap.heuristics.agv_job_shop.neighbourhood import (
     EXCHANGE,
@@ -35,6 +35,10 @@ _CLOSE = 0.05
 """Two plans are close if they differ in at most this share of the tasks."""
 _STALE = 10
 """The pool is emptied after this many searches per member that brought it nothing."""
+_MACHINING, _MACHINING_ALONE = 0.6, 12.0
+"""The weight of machine time over `workload`, with vehicles and without."""
+_SORT_EVERY = 64
+"""Steps between two sortings of the graph's order."""
 
 
 class Pool(NamedTuple):
@@ -58,23 +62,25 @@ def tabu(
     instance: JobShop,
     run: Run,
     *,
-    population: Population = 12,
+    population: Population = 24,
     patience: Factor = 3.0,
     tenure: Factor = 1.0,
     workload: Factor = 0.5,
 ) -> None:
     """A search ends after `patience` steps per task without gain, and its best joins the pool.
 
-    `tenure` scales how long a move stays banned. `workload` scales the weight of added work in a
-    move's score; each search draws its own weight up to it.
+    The pool starts with up to 12 members, fewer in a large shop, and doubles up to `population`
+    each time that it stalls. `tenure` scales how long a move stays banned. `workload` scales the
+    weight of added work in a move's score; each search draws its own weight.
 
-    Vehicles that drive empty have routes, which are slow to settle. Searches are then twice as
-    patient, bans last 30% longer, and the pool grows from half of `population`.
+    Vehicles that drive empty have routes, which are slow to settle. Searches are then half as
+    patient again, bans last twice as long, and the first pool is half the size.
     """
     shop, progress = flatten(instance), new_progress()
-    room = population
+    room = min(12, 5000 // shop.tasks)
     if shop.empty.any():
-        patience, tenure, room = 2 * patience, 1.3 * tenure, max(2, population // 2)
+        patience, tenure, room = 1.5 * patience, 2 * tenure, room // 2
+    room = min(max(2, room), population)
     settings = Settings(population, max(1, int(patience * shop.tasks)), tenure, workload)
     pool = Pool(
         plans=new_plans(shop, population + 2),
@@ -91,7 +97,7 @@ def tabu(
     )
 
 
-@inline
+@kernel
 def _row(plans: Plan, row: int) -> Plan:
     return Plan(plans.order[row], plans.option[row], plans.resource[row], plans.start[row])
 
@@ -101,6 +107,8 @@ def _search(shop: Shop, g: Graph, scan: Scan, draft: Draft, pool: Pool, settings
     progress, state = scan.progress, pool.state
     while running(progress):
         if state.steps_left > 0:
+            if scan.rules.step % _SORT_EVERY == 0:
+                sort_order(g)
             find_move(shop, g, scan)
             state.steps_left = 0 if scan.move.kind == NONE else state.steps_left - 1
             if scan.move.kind != NONE:
@@ -123,7 +131,7 @@ def _make_move(shop: Shop, g: Graph, scan: Scan, tenure: float) -> None:
     move, none = scan.move, shop.tasks
     task = move.task
     scan.rules.step += 1
-    span = tenure * (3 + scan.rules.length / 4)
+    span = tenure * (2.5 + scan.rules.length / 6)
     until = scan.rules.step + int(span * (1 + uniform(scan.rng)))
     if move.kind == REASSIGN:
         scan.option_ban[g.option[task]] = until
@@ -163,8 +171,11 @@ def _restart(
         second = other_than(rng, state.size, first)
         noise = max(_NOISE, 6 / shop.tasks) * uniform(rng)
         blend(shop, draft, _row(pool.plans, first), _row(pool.plans, second), noise, rng)
-    load(shop, g, draft.plan)
-    scan.rules.weight = settings.workload * uniform(rng)
+    plan = draft.plan  # passed by value, like a row, or `load` would be compiled twice
+    load(shop, g, Plan(plan.order, plan.option, plan.resource, plan.start))
+    share = uniform(rng) * (0.5 + uniform(rng)) if state.size else 0.8
+    scan.rules.weight = settings.workload * share
+    scan.rules.machining = scan.rules.weight * (_MACHINING if shop.vehicles else _MACHINING_ALONE)
     scan.rules.aspiration = math.inf
     scan.rules.step += 100_000  # past every ban
     state.tenure = settings.tenure * (0.5 + uniform(rng))
@@ -176,6 +187,7 @@ def _admit(shop: Shop, g: Graph, pool: Pool, settings: Settings) -> None:
     """A newcomer competes with a member close to it if there is one, else with the worst."""
     state, newcomer = pool.state, _row(pool.plans, settings.members)
     rival = state.size
+    load(shop, g, newcomer)
     if state.size < state.room:
         state.size += 1
     else:
@@ -183,7 +195,6 @@ def _admit(shop: Shop, g: Graph, pool: Pool, settings: Settings) -> None:
         for member in range(state.size):
             if pool.cost[member] > pool.cost[rival]:
                 rival = member
-        load(shop, g, newcomer)
         for member in range(state.size):
             distance = _distance(shop, g, _row(pool.plans, member))
             if distance <= nearest:
@@ -194,7 +205,6 @@ def _admit(shop: Shop, g: Graph, pool: Pool, settings: Settings) -> None:
             state.size = state.stale = 0
         if state.cost > pool.cost[rival]:
             return
-    load(shop, g, newcomer)
     save(shop, g, _row(pool.plans, rival))
     pool.cost[rival] = state.cost
 
