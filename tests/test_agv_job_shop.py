@@ -12,6 +12,7 @@ from support import TINY_SEEDS, close, oracle, tiny
 
 import optgap
 from optgap.bounds.agv_job_shop.loads import fleet_load, job_path, machine_load
+from optgap.bounds.agv_job_shop.prices import load_prices
 from optgap.bounds.agv_job_shop.rents import time_rents
 from optgap.formulations.agv_job_shop.horizon import dispatched
 from optgap.problems.agv_job_shop.network import Network
@@ -275,6 +276,60 @@ def test_rents_stay_below_a_checked_schedule_on_any_grid(scale):
         run = Run(shop, 0, 0.5, None, lambda _: None)
         upper = optgap.solve(shop, "tabu", evaluations=300_000).objective
         assert job_path(shop, run) < time_rents(shop, run) <= upper * (1 + 1e-9)
+
+
+@pytest.mark.parametrize(("outward", "optimum"), [(True, 3 * 4 + 2 * 20 + 1), (False, 3 * 24)])
+def test_prices_count_the_drives_back_when_jobs_go_one_way(outward, optimum):
+    """One vehicle takes three jobs from the depot or to it. Only the last operation is missed."""
+    fields = {"machines": 1, "jobs": [[[[0, 1]]]] * 3, "travel": [[0, 20], [4, 0]]}
+    rules = {"start_at_depot": outward, "return_to_depot": not outward, "empty_trips": True}
+    shop = optgap.load({**SHOP, **fields, **rules})
+    assert optgap.solve(shop, "tabu", evaluations=500).objective == optimum
+    assert optimum - 2 < load_prices(shop, Run(shop, 0, 10, None, lambda _: None)) <= optimum
+
+
+def test_prices_never_pass_the_enumerated_optimum_when_the_fleet_is_the_bottleneck():
+    passes_the_longest_job = 0
+    for seed in range(60):
+        rng = random.Random(seed)
+        fields = oracle("agv-job-shop").tiny(rng)
+        places = range(fields["machines"] + 1)
+        fields["travel"] = [[rng.choice([0, 3, 20, 45]) for _ in places] for _ in places]
+        fields |= {"start_at_depot": seed % 2 == 0, "return_to_depot": seed % 4 in (0, 1)}
+        shop = optgap.load({**fields, "empty_trips": seed % 5 > 0, "vehicles": 1 + (seed % 3 == 0)})
+        run = Run(shop, 0, 10, None, lambda _: None)
+        bound = load_prices(shop, run) or 0.0
+        assert bound <= oracle("agv-job-shop").optimum(shop) + 1e-9, seed
+        passes_the_longest_job += bound > job_path(shop, run)
+    assert passes_the_longest_job >= 5
+
+
+def test_the_first_start_shares_out_work_that_is_quickest_on_one_machine():
+    """All on the quickest take 600; the best split, 22 + 20 + 18, takes 220."""
+    shop = {
+        "problem": "agv-job-shop",
+        "machines": 3,
+        "jobs": [[[[0, 10], [1, 11], [2, 12]]]] * 60,
+    }
+    assert 220 <= optgap.solve(shop, "tabu", evaluations=1).objective <= 240
+
+
+def test_the_first_start_of_a_two_machine_flow_shop_is_in_johnsons_order():
+    jobs = [[[[0, 1 + 4 * j]], [[1, 50]]] for j in range(10)]
+    jobs += [[[[0, 50]], [[1, 1 + 4 * j]]] for j in range(10)]
+    shop = {"problem": "agv-job-shop", "machines": 2, "jobs": jobs}
+    assert optgap.solve(shop, "tabu", evaluations=1).objective == 691
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_tabu_stays_valid_on_long_paths_with_tasks_of_no_length(seed):
+    sizes = {"jobs": 12, "operations": 70, "machines": 5, "vehicles": 1 + seed}
+    fields = optgap.generate("agv-job-shop", seed=seed, empty_trips=True, **sizes).to_dict()
+    fields["travel"] = [[time % 4 * math.pi for time in row] for row in fields["travel"]]
+    fields["jobs"] = [[[[k, t % 5 / 0.7] for k, t in op] for op in job] for job in fields["jobs"]]
+    start, end = (optgap.solve(fields, "tabu", evaluations=count) for count in (1, 200_000))
+    assert end.status in ("feasible", "optimal")
+    assert end.objective < start.objective
 
 
 def test_the_tight_models_horizon_is_that_of_a_checked_schedule():

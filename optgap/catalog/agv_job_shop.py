@@ -6,6 +6,7 @@ from optgap.registry import BoundPart, Demo, ExtraPart, FormulationPart, Part
 _MODELS = "optgap.formulations.agv_job_shop"
 _SEARCHES = "optgap.heuristics.agv_job_shop"
 _BOUNDS = "optgap.bounds.agv_job_shop.loads"
+_PRICES = "optgap.bounds.agv_job_shop.prices"
 _RENTS = "optgap.bounds.agv_job_shop.rents"
 _CPSAT = "optgap.hybrids.agv_job_shop.cpsat"
 
@@ -34,6 +35,9 @@ PROBLEM = define_problem(
         "job-path": BoundPart(f"{_BOUNDS}:job_path", "the longest job on its quickest route"),
         "machine-load": BoundPart(f"{_BOUNDS}:machine_load", "work confined to a set of machines"),
         "fleet-load": BoundPart(f"{_BOUNDS}:fleet_load", "unavoidable driving per vehicle"),
+        "load-prices": BoundPart(
+            f"{_PRICES}:load_prices", "jobs pay for the load on machines and fleet", timed=True
+        ),
         "load-balance": BoundPart(
             f"{_BOUNDS}:load_balance", "the best machine choice without sequencing", timed=True
         ),
