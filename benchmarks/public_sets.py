@@ -7,21 +7,34 @@ from peers import ask
 
 
 def run(options: Options) -> None:
-    """Brandimarte and QAPLIB in 10 s, the sets with vehicles in 5 s."""
+    """The sets with vehicles in 5 s, and the others in 10 s."""
     if "agv-job-shop" in options.problems:
         table = show(
             "Brandimarte", side_by_side(options, _shop, public_set(options, "brandimarte"))
         )
         print(table.mean(numeric_only=True).round(3).to_string())
         files = public_set(options, "bilge-ulusoy") + public_set(options, "deroussi")
-        table = show("With vehicles", side_by_side(options, _with_vehicles, files))
+        table = show("With vehicles", side_by_side(options, lambda item: _one_run(item, 5), files))
         print(
             f"mean {table['tabu'].mean():.3f}; reached {(table['tabu'] <= 0).sum()} of {len(table)}"
         )
+        _hard_shops(options)
     if "cell-layout" in options.problems:
         table = show("QAPLIB", side_by_side(options, _assignment, public_set(options, "qaplib")))
         print(table.mean(numeric_only=True).round(3).to_string())
         print(f"up to size 42, in 5 s: {table.loc[table['size'] <= 42, 'at 5 s'].mean():.3f}")
+
+
+def _hard_shops(options: Options) -> None:
+    flexible = public_set(options, "open-fjsp")
+    for title, files in {
+        "Hard job shops": public_set(options, "jsplib-hard"),
+        "Dauzère-Pérès and Behnke": [
+            f for f in flexible if f[0].name.startswith(("dpp", "behnke"))
+        ],
+    }.items():
+        table = show(title, side_by_side(options, lambda item: _one_run(item, 10), files))
+        print(f"mean {table['tabu'].mean():.3f}")
 
 
 def _shop(item: Any) -> dict[str, Any]:
@@ -37,9 +50,10 @@ def _shop(item: Any) -> dict[str, Any]:
     }
 
 
-def _with_vehicles(item: Any) -> dict[str, Any]:
+def _one_run(item: Any, seconds: float) -> dict[str, Any]:
     shop, published = item
-    return {"instance": shop.name, "tabu": above(solve(shop, "tabu", 5).objective, published.upper)}
+    found = solve(shop, "tabu", seconds).objective
+    return {"instance": shop.name, "tabu": above(found, published.upper)}
 
 
 def _assignment(item: Any) -> dict[str, Any]:
