@@ -142,6 +142,12 @@ def test_bad_requests_are_refused_before_any_work(tmp_path):
         optgap.certify("yang-1", tmp_path / "p.vipr", formulation="minlp")
     with pytest.raises(optgap.InputError, match=r"ends in \.vipr"):
         optgap.certify("yang-1", tmp_path / "plant.json")
+    (tmp_path / "file").touch()
+    with pytest.raises(optgap.InputError, match="cannot be written"):
+        optgap.certify("yang-1", tmp_path / "file" / "p.vipr")
+    large = optgap.generate("lot-sizing", products=30, periods=12)
+    bounds = optgap.certify(large, tmp_path / "p.vipr", time_limit=0.1)
+    assert bounds.status == "error" and "needs a time limit" in bounds.message
 
 
 def test_a_study_verifies_its_certificates_for_each_report(tmp_path):

@@ -1,9 +1,11 @@
 """Bounds that anyone can verify."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from optgap.api.single import FilePath
 from optgap.certificates.verification import Verification, verify_file
+from optgap.data.files import require_writable
 from optgap.data.load import InstanceSource, load_instance
 from optgap.errors import InputError
 from optgap.method import certifying
@@ -32,8 +34,18 @@ def certify(
         raise InputError("must be a file whose name ends in .vipr", path)
     name = choose_formulation(get_problem(loaded.problem), formulation)[0]
     job = make_job(loaded, certifying(str(path.absolute()), name), 0, time_limit, None)
+    require_writable(path)
+    before = _identity(path)
     with compilation_notice() as watch:
-        return Bounds.from_result(run_job(job, watch))
+        result = run_job(job, watch)
+    if _identity(path) == before:
+        message = f"no certificate was written: {result.message}"
+        result = replace(result, status="error", message=message)
+    return Bounds.from_result(result)
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    return (path.stat().st_ino, path.stat().st_mtime_ns) if path.exists() else None
 
 
 def verify(certificate: FilePath, instance: InstanceSource | None = None) -> Verification:

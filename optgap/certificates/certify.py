@@ -31,6 +31,8 @@ from optgap.version import __version__
 
 MAX_BYTES = 200 * 10**6
 _MAX_NODES = 500_000
+_TERMS_PER_SECOND = 30_000
+"""A limit that allows for this pace leaves time to build the model and to write it."""
 _SEARCH_SHARE = 0.15
 _TREE_SHARE = 0.45
 
@@ -40,8 +42,10 @@ def certify(path: str, instance: Instance, run: Run, *, formulation: str | None 
     with run.clock.stopped("imports"):
         name, chosen = choose_formulation(run.problem, formulation)
     require_size(chosen, instance)
-    if not chosen.fits(instance, max(run.time_left(), 2.0)):
-        raise MethodError("the model is too large to be written in that time; give it more")
+    if (needed := chosen.size(instance) / _TERMS_PER_SECOND) > max(run.time_left(), 1.0):
+        raise MethodError(
+            f"a model of this size needs a time limit of {math.ceil(needed)} s or more"
+        )
     with run.portion(_SEARCH_SHARE * run.time_left()):
         _search(instance, run)
     began = run.clock.seconds()

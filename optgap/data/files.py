@@ -18,6 +18,16 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         )
 
 
+def require_writable(path: Path) -> None:
+    """Find out before a long run whether its file can be made."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        (probe := path.with_name(f".{uuid.uuid4().hex}.tmp")).touch()
+        probe.unlink()
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", path) from None
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """`write_atomically`, for content that comes in pieces."""
