@@ -73,13 +73,14 @@ def tabu(
     each time that it stalls. `tenure` scales how long a move stays banned. `workload` scales the
     weight of added work in a move's score; each search draws its own weight.
 
-    Vehicles that drive empty have routes, which are slow to settle. Searches are then half as
-    patient again, bans last twice as long, and the first pool is half the size.
+    Vehicles that drive empty have routes, which are slow to settle. Searches are then more
+    patient, the more so in a large shop, bans last twice as long, and the first pool is halved.
     """
     shop, progress = flatten(instance), new_progress()
     room = min(12, 5000 // shop.tasks)
     if shop.empty.any():
         patience, tenure, room = 1.5 * patience, 2 * tenure, room // 2
+        patience *= max(1.0, shop.tasks / 400)
     room = min(max(2, room), population)
     settings = Settings(population, max(1, int(patience * shop.tasks)), tenure, workload)
     pool = Pool(
