@@ -125,7 +125,8 @@ def exact_model(instance: Instance, built: object) -> ExactModel:
         matrix = _false_row()
     except NONLINEAR as error:
         raise InputError(f"the model is not linear: {error}", instance.name) from None
-    names, caveat = matrix.names(), ""
+    names, caveat, source = matrix.names(), "", matrix
+    matrix = _rounded_inwards(matrix)
     if (matrix := without_sets(stated := matrix)).sets:
         matrix = without_sets(tightened(stated))
         caveat = "its sets rest on bounds that were tightened in floating point"
@@ -141,7 +142,18 @@ def exact_model(instance: Instance, built: object) -> ExactModel:
     )
     cost = {j: rational(c) for j, c in enumerate(matrix.cost.tolist()) if c}
     stated_part = sign, _words(names), cost, lower, upper, _rows(matrix)
-    return ExactModel(matrix, stated, *stated_part, caveat, bool(matrix.sets))
+    return ExactModel(matrix, source, *stated_part, caveat, bool(matrix.sets))
+
+
+def _rounded_inwards(matrix: Matrix) -> Matrix:
+    """A solver's matrix takes an integer's bound of 0.9999999 for 1. Here it is 0."""
+    lower, upper = matrix.lower.copy(), matrix.upper.copy()
+    for sides, stated, rounded in zip(
+        (lower, upper), matrix.stated_bounds(), (math.ceil, math.floor), strict=True
+    ):
+        for j in np.flatnonzero(matrix.integer & (stated != sides)).tolist():
+            sides[j] = rounded(rational(float(stated[j])))
+    return replace(matrix, lower=lower, upper=upper)
 
 
 def _false_row() -> Matrix:

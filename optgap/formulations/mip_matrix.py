@@ -27,6 +27,11 @@ class ProgrammeMatrix(Matrix):
     places: Indices
     """By column: its variable. One that neither a row nor the objective uses has no column."""
     own_names: Sequence[str]
+    limits: Vector
+    """By variable, as they are stated."""
+
+    def stated_bounds(self) -> Vector:
+        return self.limits[:, self.places]
 
     def names(self) -> list[str]:
         own = self.own_names
@@ -83,8 +88,8 @@ def build(programme: Programme, upper: float = math.inf) -> ProgrammeMatrix:
     _add_semi_continuous(model)
     if _has_false_constant_row(model, programme):
         model.add_variable(lower=1.0, upper=0.0)
-    limits, integer, row_limits, terms = model.arrays()
-    limits = _whole_limits(limits, integer)
+    stated, integer, row_limits, terms = model.arrays()
+    limits = _whole_limits(stated, integer)
     sign = -1 if programme.sense == "max" else 1
     cost = np.pad(sign * model.data.cost + 0.0, (0, len(model.variables)))
     rows, row_lower, row_upper = _one_sided(terms, row_limits, len(cost))
@@ -104,6 +109,7 @@ def build(programme: Programme, upper: float = math.inf) -> ProgrammeMatrix:
         sets=tuple(OrderedSet(size, np.searchsorted(places, members)) for size, members in sets),
         point=np.full(len(cost), np.nan),
         places=places,
+        limits=stated,
         own_names=variables.names,
     )
 

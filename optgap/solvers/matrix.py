@@ -108,6 +108,10 @@ class Matrix:
         """Of the first columns: those that are the model's variables."""
         return [variable.name for variable in self.variables]
 
+    def stated_bounds(self) -> Vector:
+        """The lower and the upper ones of those columns, before an integer's were rounded."""
+        return _bounds_of(self.variables)
+
     def load(self, values: Any) -> None:
         """Give the model's variables these values."""
         for variable, value in zip(self.variables, np.asarray(values).tolist(), strict=True):
@@ -173,9 +177,7 @@ def to_matrix(model: Model, relax: bool = False) -> Matrix:
     rows = form.A.tocsc()
     rows.resize(len(form.rows), len(variables))
     sense = np.array([int(row.bound_type) for row in form.rows])
-    limits = [(v.value, v.value) if v.fixed else v.bounds for v in variables]
-    lower = np.array([-np.inf if low is None else low for low, _ in limits], dtype=float)
-    upper = np.array([np.inf if high is None else high for _, high in limits], dtype=float)
+    lower, upper = _bounds_of(variables)
     whole = np.array([variable.is_integer() for variable in variables], dtype=bool)
     return Matrix(
         cost=np.pad(form.c.toarray()[0], (0, len(variables) - len(form.columns))),
@@ -194,6 +196,12 @@ def to_matrix(model: Model, relax: bool = False) -> Matrix:
         variables=variables,
         constraints=[row.constraint for row in form.rows],
     )
+
+
+def _bounds_of(variables: list[Any]) -> Vector:
+    limits = [(v.value, v.value) if v.fixed else v.bounds for v in variables]
+    lower = [-np.inf if low is None else low for low, _ in limits]
+    return np.array([lower, [np.inf if high is None else high for _, high in limits]], dtype=float)
 
 
 def _compiled(model: Model) -> Any:
