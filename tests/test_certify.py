@@ -111,6 +111,26 @@ def test_free_variables_and_thirds_are_repaired_exactly(tmp_path):
     assert "RTP range 11/57 11/57" in (tmp_path / "proof.vipr").read_text()
 
 
+@pytest.mark.parametrize(
+    ("rows", "bound", "claim"),
+    [
+        ("2 x <= 3", "x <= 9", "range 3/2 3/2"),
+        ("-2 x >= -3", "x <= 9", "range 3/2 3/2"),
+        ("2 x = 1", "x <= 9", "infeas"),
+        ("x + y <= 9", "x <= 2.5", "range 5/2 5/2"),
+        ("x + y <= 9", "x <= 0.9999999", "range 1/2 3/2"),
+    ],
+)
+def test_an_integer_is_held_to_its_limits_exactly(rows, bound, claim, tmp_path):
+    text = (
+        f"Maximize\n x + y\nSubject To\n r: {rows}\nBounds\n {bound}\n y <= 0.5\nGeneral\n x\nEnd\n"
+    )
+    (tmp_path / "model.lp").write_text(text)
+    bounds, _ = certified(optgap.load(tmp_path / "model.lp"), tmp_path)
+    assert f"RTP {claim}\n" in (tmp_path / "proof.vipr").read_text()
+    assert ("within the tolerance" in bounds.message) == ("0.9999999" in bound)
+
+
 def test_elimination_solves_sparse_systems():
     for seed in range(30):
         rng = random.Random(seed)

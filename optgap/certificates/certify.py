@@ -26,7 +26,7 @@ from optgap.problems.grains import Vector
 from optgap.run import Run
 from optgap.runner.restated import run_restated
 from optgap.solvers.highs import quick_point
-from optgap.tolerance import TOLERANCE
+from optgap.tolerance import TOLERANCE, exceeds
 from optgap.version import __version__
 
 MAX_BYTES = 200 * 10**6
@@ -127,6 +127,7 @@ class _Attempt:
         # The claim, the solution and the last steps take less than the model twice more.
         room = MAX_BYTES - 2 * self._writer.size
         prover = Prover(self._model, self._units, self._writer, self._time_left, room)
+        spare = 0.6 * self._time_left()
         self._take_the_best_solution()
         self._aim(prover)
         found = prover.root()
@@ -134,6 +135,11 @@ class _Attempt:
             found = self._branch(prover, found)
         if prover.cramped:
             self._run.note(f"the file's limit of {MAX_BYTES // 10**6} MB has cut the proof short")
+        elif (found is None or found.value < prover.goal < math.inf) and self._time_left() > spare:
+            self._run.note(
+                "the solvers' numbers did not lead to a full proof, as happens with big-Ms and "
+                "with amounts that are far apart"
+            )
         if found is None:
             return -math.inf
         index, value = found.line, found.value
@@ -201,4 +207,9 @@ class _Attempt:
         point = None if self._model.relaxed else self._point
         if point is None and self._run.best is not None and bound > -math.inf:
             self._run.note("the file holds the bound alone: no solution fits its model exactly")
+        elif point is not None and exceeds(float(self._cost), self._run.upper, self._run.scale):
+            self._run.note(
+                "the file's own solution is worse than the checked one, which may keep the model's "
+                "constraints only within the tolerance"
+            )
         self._writer.finish(file, bound, point, math.inf if point is None else self._cost)

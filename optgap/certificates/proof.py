@@ -46,7 +46,7 @@ class Prover:
         self.ceiling: Value = math.inf
         self._leaves, self._lp = Leaves(model, units), Relaxation(units)
         self._writer, self._time_left, self._max_bytes = writer, time_left, max_bytes
-        self._first_derivation = len(model.bounds) + len(model.rows)
+        self._model, self._first_assumption = model, writer.next_index
         self._rounds, self._solved = bool(model.step), 0
         self._level = math.inf
         self.cramped = False
@@ -54,9 +54,26 @@ class Prover:
 
     def root(self) -> Derived | None:
         """The bound without any branching."""
+        self._round_single_rows()
         if found := self._leaves.contradiction():
             return Derived(math.inf, self._writer.combine(*found), frozenset())
         return self._leaf()
+
+    def _round_single_rows(self) -> None:
+        """SCIP takes a row with one integer for a bound, rounds it, and never branches on it."""
+        model, leaves = self._model, self._leaves
+        for index, row in enumerate(model.rows, len(model.bounds)):
+            if len(row.terms) != 1 or not model.matrix.integer[column := min(row.terms)]:
+                continue
+            direction = row.sense if row.terms[column] > 0 else -row.sense
+            for limits, sense in ((leaves.lower, 1), (leaves.upper, -1)):
+                if direction != -sense:
+                    line, whole = self._writer.round_row(index, row, sense)
+                    known = limits[column]
+                    if known is None or sense * (whole * leaves.unit - known.value) > 0:
+                        limits[column] = Limit(whole * leaves.unit, line)
+            self._pass_bounds(column)
+        self._first_assumption = self._writer.next_index
 
     def _leaf(self) -> Derived | None:
         self._solved += 1
@@ -69,7 +86,7 @@ class Prover:
             value = min(value, self.ceiling)
             if isinstance(value, Fraction) and value < self.ceiling and value.denominator > 10**9:
                 value = Fraction(_SHORT.divide(value.numerator, value.denominator))
-        used = frozenset(i for i in found.multipliers if i >= self._first_derivation)
+        used = frozenset(i for i in found.multipliers if i >= self._first_assumption)
         return Derived(value, self._writer.combine(value, *found[1:]), used)
 
     def walk(self, tree: Tree) -> Derived | None:

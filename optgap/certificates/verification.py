@@ -47,7 +47,7 @@ def verify_file(path: Path, instance: Instance | None) -> Verification:
     """Check the proof, and with an instance its model too."""
     try:
         proof = Certificate(path)
-        formulation = None if instance is None else _formulation_of(proof, instance)
+        formulation, caveat = (None, "") if instance is None else _formulation_of(proof, instance)
     except RefusedError as refusal:
         return Verification(False, "invalid", message=f"{path}: {refusal}")
     except OSError as error:
@@ -60,6 +60,7 @@ def verify_file(path: Path, instance: Instance | None) -> Verification:
     message = "this is of the model in the file; name an instance to confirm that it is its model"
     if instance is not None:
         message = f"the model is the one that '{formulation}' gives for {instance.name}"
+        message += f", but {caveat}" * bool(caveat)
     status = "infeasible" if proof.infeasible else status
     return Verification(True, status, lower, upper, formulation, proof.derivations, message)
 
@@ -73,8 +74,8 @@ def _as_float(value: Fraction | None, outwards: int) -> float | None:
     return near if is_safe else math.nextafter(near, outwards * math.inf)
 
 
-def _formulation_of(proof: Certificate, instance: Instance) -> str:
-    """Each linear formulation is tried, so that nothing rests on the file's comments."""
+def _formulation_of(proof: Certificate, instance: Instance) -> tuple[str, str]:
+    """Its name and any caveat. All are tried, so that nothing rests on the file's comments."""
     from optgap.certificates.model import choose_formulation, exact_model, linear_formulations
     from optgap.formulations.base import require_size
 
@@ -101,7 +102,7 @@ def _formulation_of(proof: Certificate, instance: Instance) -> str:
         integers = model.matrix.integer.nonzero()[0].tolist()
         own = _parts(model.names, integers, model.sign, objective, model.bounds + model.rows)
         if not (different := [part for part in own if own[part] != stated[part]]):
-            return name
+            return name, model.caveat
         differences.append(f"that of '{name}' differs in its {different[0]}")
     raise RefusedError(f"the proof holds, but not for {instance.name}: {'; '.join(differences)}")
 

@@ -24,14 +24,16 @@ class Writer:
 
     def __init__(self, model: ExactModel, comments: Iterable[str], spool: BinaryIO) -> None:
         self._model, self._spool = model, spool
-        self._first = self._next = len(model.bounds) + len(model.rows)
+        self._first = self.next_index = len(model.bounds) + len(model.rows)
         self._head = _head(model, comments).encode()
         self.size = len(self._head)
 
     def _derive(self, constraint: str, reason: str) -> int:
-        self.size += self._spool.write(f"d{self._next} {constraint} {{ {reason} }} -1\n".encode())
-        self._next += 1
-        return self._next - 1
+        self.size += self._spool.write(
+            f"d{self.next_index} {constraint} {{ {reason} }} -1\n".encode()
+        )
+        self.next_index += 1
+        return self.next_index - 1
 
     def _bound(self, value: Value) -> str:
         sign = self._model.sign
@@ -40,6 +42,14 @@ class Writer:
     def assume(self, column: int, sense: int, side: int) -> int:
         """One side of a branch. Like the other derivations, it returns its index."""
         return self._derive(f"{_SENSES[sense]} {side} 1 {column} 1", "asm")
+
+    def round_row(self, index: int, row: Constraint, sense: int) -> tuple[int, int]:
+        """The bound that a row with one integer gives on the side `sense`, and its value."""
+        ((column, weight),) = row.terms.items()
+        side, relation = row.side / weight, _SENSES[sense]
+        divided = self._derive(f"{relation} {side} 1 {column} 1", f"lin 1 {index} {1 / weight}")
+        whole = sense * math.ceil(sense * side)
+        return self._derive(f"{relation} {whole} 1 {column} 1", f"rnd 1 {divided} 1"), whole
 
     def combine(self, value: Value, multipliers: Mapping[int, int], denominator: int) -> int:
         """A bound, or for infinity a contradiction, as a sum of multiples of constraints."""
@@ -81,7 +91,7 @@ class Writer:
         claim = "infeas" if bound == math.inf else "range {} {}".format(*sides)
         solution = "SOL 0" if point is None else f"SOL 1\nbest {_pairs(dict(enumerate(point)))}"
         file.write(self._head)
-        file.write(f"RTP {claim}\n{solution}\nDER {self._next - self._first}\n".encode())
+        file.write(f"RTP {claim}\n{solution}\nDER {self.next_index - self._first}\n".encode())
         self._spool.seek(0)
         shutil.copyfileobj(self._spool, file)
 

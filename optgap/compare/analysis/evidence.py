@@ -185,6 +185,14 @@ def gather(paths: Sequence[Path]) -> Evidence:
                 f"The folder {path.resolve().name} also holds {count(others, 'run')} of earlier "
                 "settings, not shown here. Running those settings again brings them back."
             )
+        named = {
+            path / entry.certificate.file for entry in definition.instances if entry.certificate
+        }
+        if unused := len(set(path.glob("certificates/*.vipr")) - named):
+            notes.append(
+                f"The folder {path.resolve().name} also holds {count(unused, 'certificate')} of "
+                "earlier settings, not used here. The same --certify brings them back."
+            )
     if missing := len(planned - seen):
         notes.insert(0, f"{missing:,} of {count(len(planned), 'run')} have not finished.")
     _tell_instances_apart(cases)
@@ -208,7 +216,8 @@ def _add_certificate(case: Case, folder: Folder, entry: CertificateEntry) -> lis
         return [f"{case.label} has no certificate: {cause}."]
     verdict = verify_file(file, case.instance)
     if not verdict.valid:
-        case.refusals.append(verdict.message.replace(str(file), entry.file))
+        cause = verdict.message.replace(str(file), entry.file)
+        case.refusals.append(f"{cause}. Delete the file, and the same study writes it anew")
         return []
     side = verdict.lower if case.sign > 0 else verdict.upper
     value = math.inf if verdict.status == "infeasible" else case.sign * _known(side, -case.sign)
@@ -219,7 +228,7 @@ def _add_certificate(case: Case, folder: Folder, entry: CertificateEntry) -> lis
     status: Status = "no-solution" if run.objective is None else "feasible"
     case.bounds.append(replace(run, status=status, lower_bound=None, bounds=(bound,), floors=()))
     case.certified.append(value)
-    return []
+    return [f"On the certificate of {case.label}: {run.message}."] * bool(run.message)
 
 
 def _formula(settings: dict[str, Any], method: str) -> str | None:

@@ -15,7 +15,7 @@ CERTIFIED = "\u25ca"
 EVIDENCE = {"certified": CERTIFIED, "published": PUBLISHED}
 MARKS = {
     PROVEN: "Proven optimal; in a method's column, by that method itself.",
-    CERTIFIED: "Certified in exact arithmetic. A bound without a mark is computed by a solver.",
+    CERTIFIED: "The bound is certified in exact arithmetic; one without a mark is computed.",
     PUBLISHED: "Rests on a published or unverified value.",
     EARLY: "Stopped by its own rule, with more than half of its budget left.",
     LATE: "A run found its best solution well after the time limit.",
