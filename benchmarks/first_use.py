@@ -14,6 +14,10 @@ from common import INSTANCES, Options, show
 ROOT = Path(__file__).parent.parent
 RELEASE = "aefbf78"
 _ROUNDS = 15
+_COST = """
+import sys, optgap
+print(sum(optgap.solve(sys.argv[1], time_limit=1, seed=seed).objective for seed in range(3)))
+"""
 _SEARCH = """
 import sys, optgap
 instance = optgap.load(sys.argv[1])
@@ -58,6 +62,11 @@ def _search_seconds(trees: list[Path], file: Path, evaluations: int) -> list[flo
     return [min(column) for column in zip(*times, strict=True)]
 
 
+def _cost(file: Path, tree: Path) -> float:
+    """Where a search has changed, its evaluations are other work, and only its results compare."""
+    return float(timed([sys.executable, "-c", _COST, file], tree)[1])
+
+
 def run(options: Options) -> None:
     """Each first `solve` has an empty cache and a limit of 0.15 s, on a `large` file."""
     rows = []
@@ -71,6 +80,7 @@ def run(options: Options) -> None:
             (before, printed), (now, _) = (timed(solve, tree) for tree in trees)
             slow, quick = _search_seconds(trees, file, json.loads(printed)["evaluations"])
             row = {"problem": problem, "release": before, "now": now}
-            rows.append(row | {"time per evaluation, ratio": quick / slow})
-    table = show("The first solve, in seconds", rows)
+            then, later = (_cost(file, tree) for tree in trees)
+            rows.append(row | {"time per evaluation": quick / slow, "cost in 1 s": later / then})
+    table = show("The first solve in seconds, and the search as ratios to the release", rows)
     print(f"in total: {table['now'].sum() / table['release'].sum():.2f} of the release's")
