@@ -13,6 +13,10 @@ import pytest
 from support import stamps
 
 import optgap
+from optgap.compare.running.plan import signature
+from optgap.registry import get_problem
+from optgap.runner.job import make_job
+from optgap.runner.methods import parse_method
 
 STORED = Path(__file__).parent / "stored" / "0.1.0"
 
@@ -43,3 +47,12 @@ def test_a_stored_study_resumes_without_running_anything(folder, monkeypatch):
     assert len(list(folder.glob("bounds/*.json"))) == 6
     planned = json.loads((folder / "study.json").read_text())["runs"]
     assert len(planned) == 18  # rerun.toml names no imported rows
+
+
+def test_only_a_run_that_restarts_has_that_in_its_key():
+    tile, problem = optgap.load("tile"), get_problem("lot-sizing")
+    once, again = (
+        signature(make_job(tile, parse_method(problem, name), 0, 1, None))["parameters"]
+        for name in ("pso", "pso[restart=true]")
+    )
+    assert again == once | {"restart": True} and "restart" not in once

@@ -82,9 +82,12 @@ def signature(job: Job) -> dict[str, Any]:
     problem = get_problem(job.instance.problem)
     first_only = {"objective": problem.objective} if job.method.first_only else {}
     sources = {"source": job.method.source, "problem_source": job.method.problem_source}
+    parameters = {**job.method.parameters, **first_only}
+    if job.method.kind == "heuristic" and parameters.get("restart") is False:
+        del parameters["restart"]  # the same run as version 0.1 saved, which had no such parameter
     return {
         "method": job.method.name,
-        "parameters": {**job.method.parameters, **first_only},
+        "parameters": parameters,
         "seed": job.seed,
         "time_limit": job.time_limit,
         "evaluations": job.evaluations,

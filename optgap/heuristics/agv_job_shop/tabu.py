@@ -62,30 +62,30 @@ def tabu(
     instance: JobShop,
     run: Run,
     *,
-    population: Population = 24,
+    population: Population = 12,
     patience: Factor = 3.0,
     tenure: Factor = 1.0,
     workload: Factor = 0.5,
 ) -> None:
     """A search ends after `patience` steps per task without gain, and its best joins the pool.
 
-    The pool starts with up to 12 members, fewer in a large shop, and doubles up to `population`
-    each time that it stalls. `tenure` scales how long a move stays banned. `workload` scales the
-    weight of added work in a move's score; each search draws its own weight.
+    The pool starts with up to `population` members, fewer in a large shop, and doubles each time
+    that it stalls, up to twice `population`. `tenure` scales how long a move stays banned.
+    `workload` scales the weight of added work in a move's score; each search draws its own.
 
     Vehicles that drive empty have routes, which are slow to settle. Searches are then more
     patient, the more so in a large shop, bans last twice as long, and the first pool is halved.
     """
     shop, progress = flatten(instance), new_progress()
-    room = min(12, 5000 // shop.tasks)
+    room, most = min(population, 5000 // shop.tasks), 2 * population
     if shop.empty.any():
         patience, tenure, room = 1.5 * patience, 2 * tenure, room // 2
         patience *= max(1.0, shop.tasks / 400)
-    room = min(max(2, room), population)
-    settings = Settings(population, max(1, int(patience * shop.tasks)), tenure, workload)
+    room = max(2, room)
+    settings = Settings(most, max(1, int(patience * shop.tasks)), tenure, workload)
     pool = Pool(
-        plans=new_plans(shop, population + 2),
-        cost=floats(population, fill=math.inf),
+        plans=new_plans(shop, most + 2),
+        cost=floats(most, fill=math.inf),
         state=scalars(size=0, room=room, steps_left=0, cost=math.inf, stale=0, tenure=0.0),
     )
     graph, draft = new_graph(shop), new_draft(shop)

@@ -62,8 +62,8 @@ class Walk(NamedTuple):
     now: Any
 
 
-def anneal(instance: Plant, run: Run, *, hot: Factor = 0.03, cold: Factor = 0.004) -> None:
-    """`hot` and `cold` are temperatures, relative to what making a mean lot saves."""
+def anneal(instance: Plant, run: Run, *, hot: Factor = 0.015, cold: Factor = 0.002) -> None:
+    """`hot` and `cold` are temperatures, relative to twice what making a mean lot saves."""
     shop, progress = flatten(instance), new_progress()
     walk = _new_walk(shop)
     slices = _slices(shop, walk, hot, cold, progress, seeded(run.seed))
@@ -93,7 +93,7 @@ def _slices(
 ) -> Iterator[None]:
     """The search, pausing whenever the driver's slice ends."""
     margin = np.maximum(0, shop.buying - shop.keeping - shop.cost.min(axis=2).sum(axis=1))
-    scale = float((margin * np.minimum(shop.cap, shop.demand.mean(axis=0))).mean())
+    scale = 2 * float((margin * np.minimum(shop.cap, shop.demand.mean(axis=0))).mean())
     hot, cold, lots = hot * scale, cold * scale, shop.products * shop.periods
     longest = 20 * lots * (shop.products * shop.stages) ** 2
 
