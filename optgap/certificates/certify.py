@@ -163,7 +163,7 @@ class _Attempt:
     def _aim(self, prover: Prover) -> None:
         """A solution that the checker accepts caps the claim, whatever the model thinks of it."""
         checked: Value = rational(self._run.upper) if self._run.best is not None else math.inf
-        agrees = abs(self._cost - checked) <= 1e-12 * abs(checked) < math.inf
+        agrees = math.isclose(self._cost, checked, rel_tol=1e-12)
         prover.ceiling = self._cost if agrees else min(self._cost, checked)
         prover.goal = self._goal(float(prover.ceiling))
 
