@@ -30,7 +30,8 @@ from optgap.tolerance import TOLERANCE, exceeds
 from optgap.version import __version__
 
 MAX_BYTES = 200 * 10**6
-_MAX_NODES = 500_000
+_MAX_NODES = 200_000
+"""With more, a proof could pass the verifier's limit on what it holds."""
 _TERMS_PER_SECOND = 30_000
 """A limit that allows for this pace leaves time to build the model and to write it."""
 _SEARCH_SHARE = 0.15
