@@ -1,13 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest
-# Most modules of the dependencies are never imported, so none is compiled beforehand.
-INSTALL := pip install --quiet --disable-pip-version-check --no-compile
+INSTALL := pip install --quiet --disable-pip-version-check
 
 .PHONY: demo test test-lowest lint install
 
+# The demo imports few of the dependencies' modules, so Python compiles those as it meets them.
 demo: .venv/runs
-	$(BIN)/optgap demo --out optgap-demo
+	PYTHONDONTWRITEBYTECODE= $(BIN)/optgap demo --out optgap-demo
 
 test: install
 	$(BIN)/pytest -n 2
@@ -27,11 +27,13 @@ install: .venv/installed
 .venv/runs: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "optgap needs Python 3.11 or later: make PYTHON=/path/to/python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m $(INSTALL) -c constraints.txt -e .
+	$(BIN)/python -m $(INSTALL) --no-compile -c constraints.txt -e .
 	touch $@
 
 .venv/installed: .venv/runs
-	$(BIN)/python -m $(INSTALL) -c constraints.txt -e '.[dev]'
+	$(BIN)/python -m $(INSTALL) --no-compile -c constraints.txt -e '.[dev]'
+	@# The tests start hundreds of processes. Some packages hold samples that do not compile.
+	-$(BIN)/python -m compileall -qq -j 0 .venv/lib
 	touch $@
 
 $(LOWEST)/installed: pyproject.toml .ci/lowest_versions.py
